@@ -1,0 +1,1 @@
+"""Probe Drift keeps dissolved-oxygen probes true between calibrations."""

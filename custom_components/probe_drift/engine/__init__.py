@@ -1,0 +1,1 @@
+"""Drift correction and calibration scheduling for dissolved-oxygen probes."""
