@@ -1,0 +1,27 @@
+"""Correct readings in one call."""
+
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from .calibration import Calibration
+from .models import Break, Corrected, Mode, fit
+
+
+def correct(
+    times: ArrayLike,
+    raw: ArrayLike,
+    calibrations: Iterable[Calibration],
+    model: str = "adaptive",
+    mode: Mode = "online",
+    *,
+    breaks: Iterable[Break] = (),
+    length: float | None = None,
+    learn_length: bool = False,
+) -> Corrected:
+    """Return `raw` in the reference's unit, with its standard deviation; both are NaN where no value can be given.
+
+    `times` are POSIX seconds, in any order, shaped like `raw`. Online, a reading uses no calibration later than
+    itself; offline, it uses all. The other arguments are those of `fit`.
+    """
+    return fit(calibrations, model, breaks=breaks, length=length, learn_length=learn_length).correct(times, raw, mode)

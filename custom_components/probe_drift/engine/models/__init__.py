@@ -1,0 +1,43 @@
+"""Models of how a probe's baseline and sensitivity move between calibrations."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+
+from ..calibration import Calibration
+from .adaptive import AdaptiveModel
+from .base import Corrected, DriftModel, Mode, Trajectory
+from .curves import GaussianCurve, LinearCurve, StepwiseCurve
+from .gaussian_process import PUBLISHED_LENGTHS
+from .history import Break, History
+from .published import PublishedModel
+
+__all__ = ["MODELS", "Break", "Corrected", "DriftModel", "Mode", "Trajectory", "fit"]
+
+MODELS: tuple[str, ...] = ("adaptive", "matern", "rq", "rbf", "stepwise", "linear")
+
+
+def fit(
+    calibrations: Iterable[Calibration],
+    model: str = "adaptive",
+    *,
+    breaks: Iterable[Break] = (),
+    length: float | None = None,
+    learn_length: bool = False,
+) -> DriftModel:
+    """Fit one of `MODELS` to a probe's calibrations, given in any order.
+
+    `length`, in seconds, replaces a published kernel's own; `learn_length` takes it from the marginal likelihood
+    instead. The other models have no length and ignore both.
+    """
+    if model not in MODELS:
+        raise ValueError(f"Unknown model {model!r}; choose from {', '.join(MODELS)}")
+    if length is not None and not 0 < length < math.inf:
+        raise ValueError(f"length must be a positive number of seconds, not {length!r}")
+    history = History(calibrations, breaks)
+    if model == "adaptive":
+        return AdaptiveModel(history)
+    if model in PUBLISHED_LENGTHS:
+        length = length or PUBLISHED_LENGTHS[model]
+        return PublishedModel(history, partial(GaussianCurve, kernel=model, length=length, learn_length=learn_length))
+    return PublishedModel(history, LinearCurve if model == "linear" else StepwiseCurve)

@@ -1,0 +1,125 @@
+"""A probe's calibrations in order, cut into segments by its services."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..calibration import Calibration
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Break:
+    """A service, after which the sensitivity starts afresh. A calibration at the very same time comes after it.
+
+    How fast the probe tends to drift and how repeatable its calibrations are always carry over. `keeps_baseline`
+    says that its zero does too, and `keeps_trend` that it is likely to go on drifting in the same direction.
+    """
+
+    time: float
+    keeps_baseline: bool = True
+    keeps_trend: bool = True
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.time):
+            raise ValueError(f"A break's time must be a finite number, not {self.time!r}")
+
+
+class Columns(NamedTuple):
+    """The calibrations as arrays, and what starts afresh at each."""
+
+    time: Floats
+    baseline: Floats
+    sensitivity: Floats
+    baseline_se: Floats
+    sensitivity_se: Floats
+    covariance: Floats
+    span: Floats
+    # Whether the baseline is news. A kept zero is, when it is the only one there is.
+    has_baseline: Flags
+    new_level: Flags
+    new_baseline: Flags
+    new_trend: Flags
+
+    @property
+    def span_variance(self) -> Floats:
+        """Return the variance of the signal at the span, which is all that a one-point calibration measures."""
+        variance = self.baseline_se**2 + 2 * self.span * self.covariance + (self.span * self.sensitivity_se) ** 2
+        return np.maximum(variance, 0.0)
+
+
+class History:
+    """Sorted calibrations and breaks, and which calibrations bear on a given time."""
+
+    def __init__(self, calibrations: Iterable[Calibration], breaks: Iterable[Break]) -> None:
+        given = list(calibrations)
+        for item in given:
+            if not isinstance(item, Calibration):
+                raise TypeError(f"calibrations must be Calibration objects, not {type(item).__name__}")
+        self.calibrations = tuple(sorted(given, key=_order))
+        # A sensitivity that changes sign was rewired, whether or not anyone said so.
+        rewired = [
+            Break(after.time, keeps_baseline=False, keeps_trend=False)
+            for before, after in pairwise(self.calibrations)
+            if (before.sensitivity > 0) != (after.sensitivity > 0)
+        ]
+        self.breaks = tuple(sorted([*breaks, *rewired]))
+        self._break_times = [item.time for item in self.breaks]
+        self.last_time = self.calibrations[-1].time if given else math.inf
+        # The latest calibration holds from its own time until this one.
+        self.valid_until = min((time for time in self._break_times if time > self.last_time), default=math.inf)
+
+    def columns(self) -> Columns:
+        """Return the calibrations as arrays. They are built on demand, to keep a fitted model small."""
+        fields = attrgetter(*Columns._fields[:7], "baseline_measured")
+        table = np.array([fields(item) for item in self.calibrations], dtype=float).reshape(-1, 8).T
+        time, baseline, sensitivity, baseline_se, sensitivity_se, covariance, span, measured = table
+        flipped = np.diff(np.sign(sensitivity), prepend=0) != 0
+
+        def follows(breaks: Iterable[Break]) -> Flags:
+            passed = np.searchsorted([item.time for item in breaks], time, "right")
+            return np.asarray((np.diff(passed, prepend=-1) > 0) | flipped)
+
+        new_baseline = follows(item for item in self.breaks if not item.keeps_baseline)
+        new_trend = follows(item for item in self.breaks if not item.keeps_trend)
+        return Columns(
+            *(time, baseline, sensitivity, baseline_se, sensitivity_se, covariance, span),
+            has_baseline=(measured > 0) | new_baseline,
+            new_level=follows(self.breaks),
+            new_baseline=new_baseline,
+            new_trend=new_trend,
+        )
+
+    def anchors(self, times: Floats, *, look_ahead: bool) -> Indices:
+        """Return for each time the last calibration of its segment so far, or else with `look_ahead` the first.
+
+        Where there is none, the index is -1.
+        """
+        own = np.array([item.time for item in self.calibrations])
+        segments = np.append(np.searchsorted(self._break_times, own, "right"), -1)
+        wanted = np.searchsorted(self._break_times, times, "right")
+        after = np.searchsorted(own, times, "right")
+        fallback = np.where(segments[after] == wanted, after, -1) if look_ahead else -1
+        return np.where(np.isfinite(times), np.where(segments[after - 1] == wanted, after - 1, fallback), -1)
+
+    def before(self, time: float) -> "History":
+        """Return the history as it stood at `time`."""
+        count = bisect_right(self.calibrations, time, key=attrgetter("time"))
+        return History(self.calibrations[:count], self.breaks)
+
+
+def _order(item: Calibration) -> tuple[float | bool, ...]:
+    """Order by time, and break ties by what does not depend on the raw unit or its sign."""
+    gain = item.sensitivity
+    errors = (item.sensitivity_se, item.baseline_se, item.covariance)
+    return (item.time, not item.baseline_measured, abs(gain), item.baseline / gain, *errors, item.span, gain)

@@ -1,0 +1,168 @@
+"""Follow one coefficient through its calibrations, weighing hypotheses and rival accounts of any surprise."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .forecast import summarise
+from .history import Flags, Floats
+from .priors import Prior
+from .process import MEAN, VALUE, advance, forget_trend, observe, restart, start, transitions
+
+_MOST_ACCOUNTS = 4
+_LEAST_ODDS = 0.02
+# A surprise is settled for good once this many more calibrations have been seen.
+_SETTLED_AFTER = 3
+# The prior chances of a step and of a botch count for as much as this many of the probe's own calibrations.
+_PRIOR_CALIBRATIONS = 20
+# The chance, at each calibration, that the probe has changed character, so that no hypothesis is ever ruled out.
+_CHANGE = 0.003
+_GAPS_AT_ONCE = 64
+
+
+class Series(NamedTuple):
+    """Measurements of one coefficient, in order of time."""
+
+    days: Floats
+    values: Floats
+    noise: Floats
+    new_level: Flags
+    new_trend: Flags
+
+
+class Event(NamedTuple):
+    """A surprising measurement, explained as a step before it or else as a botch, of the given variance."""
+
+    position: int
+    is_step: bool
+    upward: bool
+    variance: float
+
+
+class Account(NamedTuple):
+    """One explanation of the measurements so far. The weights of all accounts together sum to one."""
+
+    state: Floats
+    weights: Floats
+    events: tuple[Event, ...]
+    # Botches down and up, then steps down and up.
+    counts: tuple[int, ...]
+
+
+class _Candidate(NamedTuple):
+    chance: float
+    weights: Floats
+    parent: Account
+    event: Event | None
+
+
+class Tracker:
+    """A Kalman filter for each hypothesis and account. The work for a measurement does not grow with their number."""
+
+    def __init__(self, prior: Prior, series: Series) -> None:
+        self.prior, self.series = prior, series
+        self.hypotheses = prior.hypotheses
+        self.accounts = [Account(start(self.hypotheses), np.full(prior.count, 1 / prior.count), (), (0, 0, 0, 0))]
+        self.log_evidence = 0.0
+
+    def run(self) -> Iterator[int]:
+        """Take in the measurements one by one, and yield the position of each."""
+        series = self.series
+        gaps = np.diff(series.days, prepend=series.days[0])
+        for position, (value, noise) in enumerate(zip(series.values.tolist(), series.noise.tolist(), strict=True)):
+            if position % _GAPS_AT_ONCE == 0:
+                table = transitions(gaps[position : position + _GAPS_AT_ONCE])
+            move = table[position % _GAPS_AT_ONCE] @ self.hypotheses.loadings
+            total_noise = noise + self.hypotheses.repeatability
+            for account in self.accounts:
+                advance(account.state, move)
+                if series.new_trend[position]:
+                    forget_trend(account.state, self.hypotheses)
+                if series.new_level[position]:
+                    restart(account.state, value, total_noise)
+            if not series.new_level[position]:
+                self._weigh(position, value, total_noise)
+            yield position
+
+    def forecast(self) -> Floats:
+        """Return the forecast from the latest measurement."""
+        return summarise([account.state for account in self.accounts], self.weights(), self.hypotheses)
+
+    def weights(self) -> Floats:
+        """Return the posterior, shaped (accounts, hypotheses)."""
+        return np.array([account.weights for account in self.accounts])
+
+    def chance_botched(self, position: int) -> float:
+        """Return the chance that the latest measurement, at `position`, was botched."""
+        return sum(
+            float(account.weights.sum())
+            for account in self.accounts
+            if account.events and account.events[-1].position == position and not account.events[-1].is_step
+        )
+
+    def _weigh(self, position: int, value: float, noise: Floats) -> None:
+        candidates = [item for account in self.accounts for item in self._explain(account, position, value, noise)]
+        self.log_evidence += math.log(sum(item.chance for item in candidates) / math.sqrt(2 * math.pi))
+        candidates.sort(key=lambda item: -item.chance)
+        best = candidates[0]
+        kept = [
+            item
+            for item in candidates
+            if item.chance > _LEAST_ODDS * best.chance and _agree(item.parent, best.parent, position - _SETTLED_AFTER)
+        ][:_MOST_ACCOUNTS]
+        total = sum(item.chance for item in kept)
+        self.accounts = [_follow(item, value, noise, total) for item in kept]
+
+    def _explain(self, account: Account, position: int, value: float, noise: Floats) -> list[_Candidate]:
+        """Return the three explanations of a measurement: ordinary, botched, and after a step."""
+        mass = float(account.weights.sum())
+        weights = (1 - _CHANGE) * account.weights + _CHANGE * mass / len(noise)
+        miss = value - account.state[VALUE, MEAN]
+        squared, variance = miss * miss, account.state[VALUE, VALUE] + noise
+        typical = float(weights @ miss) / mass
+        upward = typical > 0
+        # No event is too large to be one: a changed unit must not be mistaken for fast drift.
+        size = max(self.prior.event_size**2, typical**2)
+        ordinary = weights * np.exp(-0.5 * squared / variance) / np.sqrt(variance)
+        variance += size
+        unusual = weights * np.exp(-0.5 * squared / variance) / np.sqrt(variance)
+
+        seen = _PRIOR_CALIBRATIONS + position
+        rates = [
+            (_PRIOR_CALIBRATIONS * chance + count) / seen
+            for chance, count in zip((*self.prior.botch, *self.prior.step), account.counts, strict=True)
+        ]
+        ordinary *= 1 - sum(rates)
+        unusual_chance = float(unusual.sum())
+        return [
+            _Candidate(float(ordinary.sum()), ordinary, account, None),
+            # Twice the rate, since each direction has half of the bell curve.
+            _Candidate(2 * rates[upward] * unusual_chance, unusual, account, Event(position, False, upward, size)),
+            _Candidate(2 * rates[2 + upward] * unusual_chance, unusual, account, Event(position, True, upward, size)),
+        ]
+
+
+def _follow(candidate: _Candidate, value: float, noise: Floats, total: float) -> Account:
+    state, _, events, counts = candidate.parent
+    event = candidate.event
+    if event is None:
+        return Account(observe(state, value, noise), candidate.weights / total, events, counts)
+    if event.is_step:
+        state = state.copy()
+        state[VALUE, VALUE] += event.variance
+    else:
+        noise = noise + event.variance
+    weights = candidate.weights * (candidate.chance / total / candidate.weights.sum())
+    counts = tuple(count + (kind == 2 * event.is_step + event.upward) for kind, count in enumerate(counts))
+    return Account(observe(state, value, noise), weights, (*events, event), counts)
+
+
+def _agree(first: Account, second: Account, position: int) -> bool:
+    """Return whether two accounts explain one measurement alike. They already agree on all before it."""
+
+    def verdict(account: Account) -> list[bool]:
+        return [event.is_step for event in account.events[-_SETTLED_AFTER:] if event.position == position]
+
+    return first is second or verdict(first) == verdict(second)

@@ -1,0 +1,150 @@
+"""When each probe is next due: Algorithm 1 shares the owner's time, and a tolerance moves the dates."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from .models import DriftModel
+
+_DAY = 86400.0
+# Turns a relative standard deviation into a 95 % error in percent.
+_PERCENT_95 = 196.0
+# A budgeted calibration is put off until the forecast error has reached this share of the tolerance.
+_WORTHWHILE = 0.75
+# The tolerance never asks sooner than these shares of the initial interval: in general, and while no drift has been
+# seen yet, when the forecast is only a prior.
+_SOONEST, _SOONEST_AT_FIRST = 0.2, 0.5
+
+
+class Measure(StrEnum):
+    """The uncertainty by which Algorithm 1 shares the budget."""
+
+    FORECAST = "forecast"
+    PUBLISHED = "published"
+
+
+class Rule(StrEnum):
+    """What set a due date."""
+
+    BUDGET = "budget"
+    TOLERANCE = "tolerance"
+    LONGEST_INTERVAL = "longest_interval"
+
+
+@dataclass(frozen=True, slots=True)
+class ScheduleSettings:
+    """The paper's T0 and Tmax in seconds, its α, and the 95 % error in percent to stay within (None for no limit)."""
+
+    initial_interval: float = 14 * _DAY
+    longest_interval: float = 60 * _DAY
+    learning_rate: float = 0.1
+    measure: Measure = Measure.FORECAST
+    tolerance: float | None = 5.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.initial_interval <= self.longest_interval < math.inf:
+            raise ValueError("The initial interval must be positive, and no longer than the longest interval")
+        if not 0 <= self.learning_rate <= 1:
+            raise ValueError(f"The learning rate must be from 0 to 1, not {self.learning_rate!r}")
+        if self.tolerance is not None and not 0 < self.tolerance < math.inf:
+            raise ValueError(f"The tolerance must be a positive percentage or None, not {self.tolerance!r}")
+        object.__setattr__(self, "measure", Measure(self.measure))
+
+
+class Due(NamedTuple):
+    """When a probe is next due, in POSIX seconds, and why."""
+
+    time: float
+    rule: Rule
+    # Calibrating at any sensible pace would not hold the tolerance, so the date does not try to.
+    tolerance_unreachable: bool
+
+
+def uncertainty(drift: DriftModel, time: float, settings: ScheduleSettings) -> float | None:
+    """Return a probe's claim on the budget at `time`, or None if it has no forecast then."""
+    if math.isnan(drift.correct_now(time, 0.0)[0]):
+        return None
+    if settings.measure is Measure.PUBLISHED:
+        _, baseline, sensitivity = drift.forecast(time - drift.calibrations[-1].time)
+        # A baseline of exactly zero has no relative error, and is left out of the mean.
+        errors = [error for error in (baseline, sensitivity) if math.isfinite(error)]
+        return math.hypot(*errors) / math.sqrt(len(errors)) / len(drift.calibrations) ** 2
+    # Looking a fixed time past the calibration keeps dates still, and an overdue probe from taking ever more.
+    return drift.forecast(settings.initial_interval)[0]
+
+
+def allocate(
+    rates: Mapping[str, float], uncertainties: Mapping[str, float | None], settings: ScheduleSettings
+) -> dict[str, float]:
+    """Take one hourly step of Algorithm 1, and return the calibration rate, per second, of each probe.
+
+    `rates` is the last step's result. A probe whose uncertainty is None stands aside at the initial interval.
+    """
+    even, least, alpha = 1 / settings.initial_interval, 1 / settings.longest_interval, settings.learning_rate
+    result = dict.fromkeys(uncertainties, even)
+    claims = {key: claim for key, claim in uncertainties.items() if claim is not None and 0 <= claim < math.inf}
+    if alpha == 0:
+        return result
+    # Stored rates are read as shares of the spare budget, which mends the sum after probes or settings have changed.
+    stored = {key: rates.get(key, even) for key in claims}
+    previous = _shares({key: rate - least if least < rate < math.inf else 0.0 for key, rate in stored.items()})
+    spare = len(claims) * (even - least)
+    for key, share in _shares(claims).items():
+        result[key] = least + spare * (alpha * share + (1 - alpha) * previous[key])
+    return result
+
+
+def due(drift: DriftModel, rate: float, settings: ScheduleSettings) -> Due:
+    """Return when a probe that `allocate` gave `rate` is next due.
+
+    The budget's date stands if the forecast error is then between three quarters of the tolerance and all of it.
+    Otherwise it moves to the nearer of those two moments.
+    """
+    if not drift.calibrations:
+        raise ValueError("A probe that was never calibrated has no due date")
+    if not 0 < rate < math.inf:
+        raise ValueError(f"The rate must be a positive number per second, not {rate!r}")
+    budget = min(1 / rate, settings.longest_interval)
+    interval, unreachable = budget, False
+    if settings.tolerance is not None:
+        interval, unreachable = _within_tolerance(drift, budget, settings.tolerance / _PERCENT_95, settings)
+    rule = Rule.BUDGET if interval == budget else Rule.TOLERANCE
+    if math.isclose(interval, settings.longest_interval):
+        rule = Rule.LONGEST_INTERVAL
+    return Due(drift.calibrations[-1].time + interval, rule, unreachable)
+
+
+def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: ScheduleSettings) -> tuple[float, bool]:
+    """Return the interval under a limit on the relative standard deviation, and whether the limit is out of reach."""
+    first = len(drift.calibrations) == 1
+    soonest = min(budget, settings.initial_interval * (_SOONEST_AT_FIRST if first else _SOONEST))
+    if drift.doubts_latest:
+        return soonest, False
+    unreachable = drift.forecast(soonest)[0] > limit
+    if unreachable:
+        # A calibration is still worth asking for once it would halve the error.
+        limit = max(limit, 2 * drift.forecast(0.0)[0])
+    if unreachable or drift.forecast(budget)[0] > limit:
+        return _crossing(drift, limit, soonest, budget), unreachable and not first
+    if drift.learns_drift:
+        return _crossing(drift, _WORTHWHILE * limit, budget, settings.longest_interval), False
+    return budget, False
+
+
+def _crossing(drift: DriftModel, limit: float, low: float, high: float) -> float:
+    """Return when, from `low` to `high` seconds after the calibration, the forecast error passes `limit`."""
+    if drift.forecast(low)[0] >= limit:
+        return low
+    if drift.forecast(high)[0] <= limit:
+        return high
+    while high - low > 60:
+        middle = (low + high) / 2
+        low, high = (low, middle) if drift.forecast(middle)[0] > limit else (middle, high)
+    return (low + high) / 2
+
+
+def _shares(claims: Mapping[str, float]) -> dict[str, float]:
+    total = math.fsum(claims.values())
+    return {key: claim / total if total else 1 / len(claims) for key, claim in claims.items()}
