@@ -75,6 +75,10 @@ class UnreachableError(LoggerError):
     """The logger refused, hung, or cut its reply short."""
 
 
+class CertificateError(UnreachableError):
+    """The logger's HTTPS certificate is not trusted, as a self-signed one never is."""
+
+
 class AuthenticationError(LoggerError):
     """The logger wants a login, or another one."""
 
@@ -89,6 +93,14 @@ class BusyError(LoggerError):
 
 class BadReplyError(LoggerError):
     """The reply is not what this make sends: another format, a redirect, or too large."""
+
+
+class ApiDisabledError(BadReplyError):
+    """A Tasmota device answers, but its HTTP API is switched off."""
+
+
+class WrongDeviceError(BadReplyError):
+    """Another device than the one that was set up answers at the address."""
 
 
 class Logger(Protocol):

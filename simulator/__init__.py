@@ -1,0 +1,60 @@
+"""Drifting oxygen probes behind real HTTP servers on 127.0.0.1, for the demo and the tests.
+
+    tank = Tank(saturation=88, temperature=25)            # clock=ManualClock() to move time by hand
+    probe = Probe("ageing", tank, age=30 * DAY, response_time=5)
+    spare = Settable(1.48)
+    channels = {"DO Raw": probe, "Spare": spare, "Water Temp": Thermometer(tank)}
+
+    async with ESPHomeLogger(channels, login=("admin", "secret")) as logger, ControlPanel({"Reef": probe}) as panel:
+        logger.url, logger.make, logger.key("DO Raw")     # what the integration is set up with
+        panel.url                                         # a page and an API for moving probes
+        probe.move("air")                                 # or "zero", "tank"
+        probe.truth                                       # the tank's true % saturation
+        probe.signal_at(week_ago, "air") + probe.noise()  # a sample for a past calibration
+        spare.value = None                                # or any number, or garbage
+        del logger.channels["Spare"]                      # a channel vanishes
+        await logger.set_fault("hung")                    # any Misbehaviour; None recovers
+        await logger.reboot()
+        logger.requests                                   # all that it was asked
+
+`LOGGERS` maps each make to its class; all take the same arguments. What is particular to a make is an attribute of
+its class, such as `ESPHomeLogger.firmware`. Every make reports a channel in the source's own unit, rounded as the
+device would; Tasmota and Shelly expect volts. `Replay` serves a column of a CSV file. Under frozen time, call
+`ESPHomeLogger.publish()` for each sample. `python -m simulator --help` runs it all from a shell.
+"""
+
+from collections.abc import Mapping
+
+from .control import ControlPanel
+from .faults import Misbehaviour
+from .makes.esphome import ESPHomeLogger
+from .makes.generic_json import JsonLogger
+from .probe import CHARACTERS, Character, Place, Probe
+from .server import SimulatedLogger
+from .sources import DAY, ManualClock, Replay, Settable, Source, Tank, Thermometer
+
+__all__ = [
+    "CHARACTERS",
+    "DAY",
+    "LOGGERS",
+    "Character",
+    "ControlPanel",
+    "ESPHomeLogger",
+    "JsonLogger",
+    "ManualClock",
+    "Misbehaviour",
+    "Place",
+    "Probe",
+    "Replay",
+    "Settable",
+    "SimulatedLogger",
+    "Source",
+    "Tank",
+    "Thermometer",
+]
+
+_CLASSES: tuple[type[SimulatedLogger], ...] = (
+    ESPHomeLogger,
+    JsonLogger,
+)
+LOGGERS: Mapping[str, type[SimulatedLogger]] = {logger.make: logger for logger in _CLASSES}

@@ -1,0 +1,1 @@
+"""One simulated logger per make, each speaking its own HTTP and login."""
