@@ -1,0 +1,40 @@
+"""Run Home Assistant for as long as the process that started it lives.
+
+This is a script for Home Assistant's interpreter. It takes Home Assistant's own arguments.
+"""
+
+import os
+import signal
+import sys
+import threading
+import time
+from unittest.mock import patch
+
+from homeassistant import bootstrap  # noqa: F401  (Home Assistant's import order starts here)
+from homeassistant.__main__ import main
+from homeassistant.components import brands, zeroconf
+from homeassistant.const import RESTART_EXIT_CODE
+
+GRACE_SECONDS = 20
+
+
+def stop_with_parent() -> None:
+    """Wait for standard input to close, which it does even if the parent is killed."""
+    os.read(0, 1)
+    os.killpg(0, signal.SIGTERM)
+    time.sleep(GRACE_SECONDS)
+    os.killpg(0, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    # No setting stops Home Assistant fetching other integrations' icons from the internet,
+    # or its HTTP client's resolver listening for mDNS on every address.
+    with (
+        patch.object(brands, "BRANDS_CDN_URL", ""),
+        patch.object(zeroconf, "_async_get_zc_args", return_value={"interfaces": ["127.0.0.1"], "unicast": True}),
+    ):
+        exit_code = main()
+    if exit_code == RESTART_EXIT_CODE:
+        os.execv(sys.executable, sys.orig_argv)
+    sys.exit(exit_code)
