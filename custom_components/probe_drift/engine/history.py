@@ -1,0 +1,121 @@
+"""Walk through a probe's log in order of time, deriving each calibration from what was known by then."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from statistics import median
+
+from .calibration import Calibration, CalibrationError
+from .points import LEAST_DIFFERENCE, Derived, Setting, derive
+from .records import CalibrationKind, CalibrationRecord, ProbeLog, ServiceKind, ServiceRecord
+from .refusals import refusal
+
+_RENEWALS = frozenset({ServiceKind.NEW_MEMBRANE, ServiceKind.NEW_PROBE})
+# A new membrane takes hours to settle, so its first days' calibrations together say what "new" is.
+_NEW_FOR = 3 * 86400.0
+# An inverting amplifier's air signal stays well clear of zero; that of swapped solutions does not.
+_PLAINLY_SWAPPED = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A calibration in use. `segment` counts the services before it."""
+
+    derived: Derived
+    segment: int
+    new_sensitivity: float
+
+
+@dataclass(slots=True)
+class History:
+    """The outcome of a walk. `zero` and `latest` are on the present scale."""
+
+    setting: Setting
+    entries: list[Entry] = field(default_factory=list)
+    services: list[ServiceRecord] = field(default_factory=list)
+    calibrations: dict[str, Calibration] = field(default_factory=dict)
+    unusable: dict[str, str] = field(default_factory=dict)
+    zero: Calibration | None = None
+    latest: Derived | None = None
+    _when_new: list[Calibration] = field(default_factory=list)
+    _new_sensitivity: float | None = None
+
+    def derive(self, record: CalibrationRecord, *, stored: bool = False) -> Derived:
+        """Return the calibration that a record would give next, or raise CalibrationError."""
+        derived = derive(record, self.setting, self.zero)
+        new = derived.calibration
+        air = new.baseline + new.sensitivity * new.span
+        is_measured = record.coefficients is None
+        if self.latest is not None:
+            ratio = new.sensitivity / self.latest.calibration.sensitivity
+            if is_measured and abs(ratio) < LEAST_DIFFERENCE:
+                raise refusal("signal_collapsed") if new.baseline_measured else _refuse("no_response", air, new)
+            if ratio < 0:
+                raise (
+                    _refuse("swapped", air, new) if is_measured and new.baseline_measured else refusal("reversed_sign")
+                )
+        elif record.kind == CalibrationKind.ZERO_AND_AIR and abs(air) < abs(new.baseline) * (
+            _PLAINLY_SWAPPED if stored else 1.0
+        ):
+            raise _refuse("swapped", air, new)
+        return derived
+
+    def add_calibration(self, record: CalibrationRecord) -> None:
+        """Take the next record. An excluded one is derived for display and changes nothing."""
+        try:
+            derived = self.derive(record, stored=True)
+        except CalibrationError as error:
+            self.unusable[record.id] = error.reason
+            return
+        self.calibrations[record.id] = derived.calibration
+        if record.excluded:
+            return
+        self.entries.append(Entry(derived, len(self.services), self._sensitivity_when_new(derived)))
+        self.latest = derived
+        if derived.calibration.baseline_measured:
+            self.zero = derived.calibration
+
+    def add_service(self, service: ServiceRecord) -> None:
+        """Take the next service."""
+        self.services.append(service)
+        if service.kind == ServiceKind.NEW_SCALE:
+            self.zero = self.latest = None
+        elif service.kind in _RENEWALS:
+            self._when_new, self._new_sensitivity = [], None
+
+    def _sensitivity_when_new(self, derived: Derived) -> float:
+        calibration = derived.calibration
+        if self._new_sensitivity is None:
+            self._when_new, self._new_sensitivity = [calibration], calibration.sensitivity
+        elif self.latest is None or (self.latest.guess_error and not derived.guess_error and self._all_guessed()):
+            # A new scale, or a first thermometer, moves the number but does nothing to the membrane.
+            wear = self.entries[-1].derived.calibration.sensitivity / self._new_sensitivity
+            self._when_new, self._new_sensitivity = [], calibration.sensitivity / wear
+        elif self._when_new and calibration.time <= self._when_new[0].time + _NEW_FOR:
+            self._when_new.append(calibration)
+            self._new_sensitivity = median(each.sensitivity for each in self._when_new)
+        return self._new_sensitivity
+
+    def _all_guessed(self) -> bool:
+        return all(entry.derived.guess_error for entry in self.entries)
+
+
+def _refuse(reason: str, air: float, calibration: Calibration) -> CalibrationError:
+    return refusal(reason, air=air, zero=calibration.baseline)
+
+
+def walk(log: ProbeLog, setting: Setting) -> History:
+    """Return what a log amounts to. Records that make no sense are listed, not raised."""
+    history = History(setting)
+    for undated in (*log.calibrations, *log.services):
+        if not math.isfinite(undated.time):
+            history.unusable[undated.id] = "not_finite"
+    services = sorted((s for s in log.services if math.isfinite(s.time) and not s.excluded), key=lambda s: s.time)
+    for record in sorted((r for r in log.calibrations if math.isfinite(r.time)), key=lambda r: r.time):
+        due = bisect_right(services, record.time, key=lambda s: s.time)
+        for service in services[len(history.services) : due]:
+            history.add_service(service)
+        history.add_calibration(record)
+    for service in services[len(history.services) :]:
+        history.add_service(service)
+    return history

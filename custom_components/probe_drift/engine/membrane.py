@@ -1,0 +1,71 @@
+"""How a probe's signal depends on temperature, pressure and salinity at a given % saturation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from types import MappingProxyType
+
+from .oxygen import ATMOSPHERE, Values, benson_krause, exp, pressure_factor
+
+STANDARD_TEMPERATURE = 25.0
+_STANDARD_SOLUBILITY = benson_krause(STANDARD_TEMPERATURE, 0.0, ATMOSPHERE)
+_LARGEST_COEFFICIENT = 0.1
+
+
+class Signal(StrEnum):
+    """What a source's output is proportional to, the membrane's own response aside."""
+
+    PARTIAL_PRESSURE = "partial_pressure"
+    SATURATION = "saturation"
+    CONCENTRATION = "concentration"
+
+
+@dataclass(frozen=True, slots=True)
+class Membrane:
+    """A signal that grows by exp(coefficient × °C). `uncertainty` is the coefficient's standard deviation.
+
+    Both are fractions per °C: 0.022 is 2.2 %. With an uncertainty of zero the coefficient is never learned.
+    """
+
+    coefficient: float
+    uncertainty: float
+    signal: Signal = Signal.PARTIAL_PRESSURE
+
+    def __post_init__(self) -> None:
+        if not (abs(self.coefficient) <= _LARGEST_COEFFICIENT and 0 <= self.uncertainty <= _LARGEST_COEFFICIENT):
+            raise ValueError(
+                f"A temperature coefficient is a fraction per °C of at most {_LARGEST_COEFFICIENT}, "
+                f"such as 0.022 ± 0.005, not {self.coefficient} ± {self.uncertainty}"
+            )
+
+    @property
+    def needs_temperature(self) -> bool:
+        """Return whether the signal cannot be turned into % saturation without a temperature."""
+        return self.signal == Signal.CONCENTRATION or self.coefficient != 0 or self.uncertainty != 0
+
+    def response(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
+        """Return the signal per % of local saturation, relative to that in fresh water at 25 °C and one atmosphere."""
+        permeability = exp(self.coefficient * (temperature - STANDARD_TEMPERATURE))
+        if self.signal == Signal.SATURATION:
+            return permeability
+        if self.signal == Signal.CONCENTRATION:
+            return permeability * benson_krause(temperature, salinity, pressure) / _STANDARD_SOLUBILITY
+        # Where temperature is otherwise ignored, a thermometer that comes and goes must not move the reading.
+        return permeability * pressure_factor(
+            temperature if self.needs_temperature else STANDARD_TEMPERATURE + 0 * temperature, pressure
+        )
+
+
+# Stands in for a probe with no temperature source.
+UNCOMPENSATED = Membrane(0.0, 0.0)
+
+PRESETS: Mapping[str, Membrane] = MappingProxyType(
+    {
+        "dfrobot": Membrane(0.022, 0.005),
+        "atlas_analog": Membrane(0.03, 0.01),
+        "atlas_ezo": Membrane(0.03, 0.015),
+        "atlas_ezo_compensated": Membrane(0.0, 0.0, Signal.CONCENTRATION),
+        "compensated": Membrane(0.0, 0.0, Signal.SATURATION),
+        "other": Membrane(0.03, 0.01),
+    }
+)

@@ -1,0 +1,134 @@
+"""Learn the membrane's temperature coefficient from calibrations made at different temperatures.
+
+With the preset's coefficient taken out, what remains of the log sensitivity is
+
+    level(t) + error × (T − 25) + noise
+
+The level wanders and has a slowly changing slope, as drift does, and restarts at a service. A Kalman filter carries
+level, slope and error together, for a grid of drift and noise sizes at once; so only the part of the temperature
+record that drift cannot imitate moves the coefficient.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .history import Entry
+from .membrane import STANDARD_TEMPERATURE, Membrane
+
+_DAY = 86400.0
+# Older calibrations add little but time, and may be of another membrane.
+_MOST_CALIBRATIONS = 120
+_LEAST_TEMPERATURE_RANGE = 1.0
+# The exponential law is itself good to no better than this, per °C.
+_LEAST_UNCERTAINTY = 0.001
+_MOST_DEVIATIONS = 5.0
+_RESTART_VARIANCE = 1.0
+_STEP_DEVIATIONS = 4.0
+_DEGREES_OF_FREEDOM = 5.0
+
+# Repeatability, wander per √day, slope per day, and the days for which a slope lasts.
+_NOISE, _WANDER, _SLOPE, _MEMORY = (
+    axis.ravel()
+    for axis in np.meshgrid(
+        (0.003, 0.008, 0.02, 0.05), (0.0005, 0.0015, 0.004, 0.012), (0.0004, 0.0015, 0.005), (60.0, 600.0)
+    )
+)
+
+
+def learn_membrane(prior: Membrane, entries: Sequence[Entry]) -> Membrane:
+    """Return the membrane in the light of calibrations that were compensated with `prior`."""
+    known = [(entry, entry.derived.temperature) for entry in entries]
+    rows = [(entry, temperature) for entry, temperature in known if temperature is not None][-_MOST_CALIBRATIONS:]
+    temperatures = [temperature for _, temperature in rows]
+    if not prior.uncertainty or not rows or max(temperatures) - min(temperatures) < _LEAST_TEMPERATURE_RANGE:
+        return prior
+
+    bank = _FilterBank(prior.uncertainty)
+    previous = None
+    for entry, temperature in rows:
+        calibration = entry.derived.calibration
+        if previous is not None:
+            bank.advance((calibration.time - previous.derived.calibration.time) / _DAY)
+        bank.observe(
+            math.log(abs(calibration.sensitivity)),
+            # The error of the signal at the point itself: that of a kept zero is the same every time.
+            _variance_at_span(entry) / (calibration.sensitivity * calibration.span) ** 2,
+            temperature - STANDARD_TEMPERATURE,
+            restart=previous is None or previous.segment != entry.segment,
+        )
+        previous = entry
+
+    error, std = bank.error()
+    limit = _MOST_DEVIATIONS * prior.uncertainty
+    return replace(
+        prior,
+        coefficient=min(max(prior.coefficient + min(max(error, -limit), limit), -0.1), 0.1),
+        uncertainty=min(max(std, min(prior.uncertainty, _LEAST_UNCERTAINTY)), 0.1),
+    )
+
+
+def _variance_at_span(entry: Entry) -> float:
+    calibration = entry.derived.calibration
+    variance = (calibration.sensitivity_se * calibration.span) ** 2
+    if calibration.baseline_measured:
+        return variance
+    return max(variance - calibration.baseline_se**2, 0.0)
+
+
+class _FilterBank:
+    """One filter for each node of the grid. The state is level, slope and coefficient error; nodes come last."""
+
+    def __init__(self, uncertainty: float) -> None:
+        self._state = np.zeros((3, _NOISE.size))
+        self._covariance = np.zeros((3, 3, _NOISE.size))
+        self._covariance[1, 1] = _SLOPE**2
+        self._covariance[2, 2] = uncertainty**2
+        self._log_weight = np.zeros(_NOISE.size)
+
+    def advance(self, days: float) -> None:
+        """Let time pass: the slope decays towards zero and is renewed at random, and the level integrates it."""
+        state, covariance = self._state, self._covariance
+        age = days / _MEMORY
+        lost = -np.expm1(-age)
+        kept, reach = 1 - lost, _MEMORY * lost
+        state[0] += reach * state[1]
+        state[1] *= kept
+        covariance[0] += reach * covariance[1]
+        covariance[1] *= kept
+        covariance[:, 0] += reach * covariance[:, 1]
+        covariance[:, 1] *= kept
+        covariance[0, 0] += _WANDER**2 * days + (_SLOPE * _MEMORY) ** 2 * (2 * (age - lost) - lost**2)
+        shared = _SLOPE**2 * reach * lost
+        covariance[0, 1] += shared
+        covariance[1, 0] += shared
+        covariance[1, 1] += _SLOPE**2 * lost * (1 + kept)
+
+    def observe(self, value: float, variance: float, warmth: float, *, restart: bool) -> None:
+        """Take a log sensitivity measured `warmth` degrees above the standard temperature."""
+        state, covariance = self._state, self._covariance
+        if restart:
+            state[0] = value - warmth * state[2]
+            covariance[0] = covariance[:, 0] = 0.0
+            covariance[0, 0] = _RESTART_VARIANCE
+        gain = covariance[0] + warmth * covariance[2]
+        total = gain[0] + warmth * gain[2] + _NOISE**2 + variance
+        miss = value - state[0] - warmth * state[2]
+        surprise = miss**2 / total
+        self._log_weight -= (np.log(total) + (_DEGREES_OF_FREEDOM + 1) * np.log1p(surprise / _DEGREES_OF_FREEDOM)) / 2
+        # A gross miss is a slip or an unrecorded service, not a lesson about temperature.
+        step = np.where(surprise > _STEP_DEVIATIONS**2, miss**2, 0.0)
+        covariance[0, 0] += step
+        gain[0] += step
+        total += step
+        state += gain * (miss / total)
+        covariance -= gain[:, None] * (gain / total)
+
+    def error(self) -> tuple[float, float]:
+        """Return the mean and standard deviation of the coefficient's error, over the whole grid."""
+        weight = np.exp(self._log_weight - self._log_weight.max())
+        weight /= weight.sum()
+        mean = float(weight @ self._state[2])
+        return mean, math.sqrt(float(weight @ (self._covariance[2, 2] + (self._state[2] - mean) ** 2)))

@@ -1,0 +1,275 @@
+"""One probe from end to end: its log of calibrations and services in, oxygen out."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .anchors import Anchors
+from .calibration import Calibration
+from .history import History, walk
+from .membrane import STANDARD_TEMPERATURE, UNCOMPENSATED, Membrane
+from .membrane_learning import learn_membrane
+from .models import MODELS, Break, DriftModel, Mode, fit
+from .oxygen import ATMOSPHERE, Array, benson_krause, within
+from .points import Derived, Setting
+from .records import CalibrationRecord, Conditions, ProbeLog, ServiceKind, ServiceRecord
+from .refusals import REASONS, refusal
+from .validity import (
+    PRESSURE_RANGE,
+    SALINITY_RANGE,
+    TEMPERATURE_RANGE,
+    plausible_pressure,
+    plausible_salinity,
+    plausible_temperature,
+)
+
+__all__ = ["REASONS", "Health", "Oxygen", "OxygenSeries", "ProbeModel", "ProbeSettings", "Review", "fit_probe"]
+
+_NEARLY_SPENT = 70.0
+_SURPRISING_SCORE = 3.0
+# In % of the forecast: less than the first is never worth a question, more than the second always is.
+_NEGLIGIBLE_DEVIATION = 3.0
+_GROSS_DEVIATION = 25.0
+# As fractions of the air signal. A kept zero beyond the second is an amplifier's offset.
+_HIGH_ZERO = 0.05
+_OFFSET_ZERO = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class ProbeSettings:
+    """How to model a probe. With no membrane, temperature is not compensated.
+
+    `pressure` (hPa at the station) and `salinity` (g/kg) stand in wherever a record or a reading has none.
+    """
+
+    membrane: Membrane | None = None
+    pressure: float = ATMOSPHERE
+    salinity: float = 0.0
+    model: str = "adaptive"
+    length: float | None = None
+    learn_length: bool = False
+
+    def __post_init__(self) -> None:
+        if not plausible_pressure(self.pressure):
+            raise refusal("implausible_pressure", value=self.pressure)
+        if not plausible_salinity(self.salinity):
+            raise refusal("implausible_salinity", value=self.salinity)
+        if self.model not in MODELS:
+            raise ValueError(f"Unknown model {self.model!r}; choose one of {', '.join(MODELS)}")
+
+
+class Oxygen(NamedTuple):
+    """Local % saturation and mg/L, each with its standard deviation. mg/L is None without a temperature."""
+
+    saturation: float
+    saturation_std: float
+    concentration: float | None
+    concentration_std: float | None
+
+
+class OxygenSeries(NamedTuple):
+    """The same as `Oxygen` for many readings, with NaN where there is no value."""
+
+    saturation: Array
+    saturation_std: Array
+    concentration: Array
+    concentration_std: Array
+
+
+class Health(NamedTuple):
+    """The sensitivity, against what it was when the membrane or the probe was new."""
+
+    percent_of_new: float
+    nearly_spent: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Review:
+    """A calibration before it is saved. The four coefficients are as measured, at its own conditions.
+
+    `deviation` is the sensitivity's distance from the forecast in %, and None where there is no forecast.
+    """
+
+    calibration: Calibration
+    baseline: float
+    baseline_se: float
+    sensitivity: float
+    sensitivity_se: float
+    deviation: float | None
+    surprising: bool
+    high_zero: bool
+
+
+def fit_probe(log: ProbeLog, settings: ProbeSettings) -> "ProbeModel":
+    """Return the model of a probe. This is the slow part. Records that cannot be used are listed in `unusable`."""
+    setting = Setting(settings.membrane or UNCOMPENSATED, settings.pressure, settings.salinity)
+    history = walk(log, setting)
+    learned = learn_membrane(setting.membrane, history.entries)
+    if learned != setting.membrane:
+        history = walk(log, replace(setting, membrane=learned))
+    drift = fit(
+        [entry.derived.calibration for entry in history.entries],
+        settings.model,
+        breaks=[Break(s.time, keeps_baseline=s.kind != ServiceKind.NEW_SCALE) for s in history.services],
+        length=settings.length,
+        learn_length=settings.learn_length,
+    )
+    return ProbeModel(log, settings, history, drift)
+
+
+class ProbeModel:
+    """A fitted probe, made by `fit_probe`. It never changes, so any thread may use it."""
+
+    def __init__(self, log: ProbeLog, settings: ProbeSettings, history: History, drift: DriftModel) -> None:
+        self._log = log
+        self._settings = settings
+        self._history = history
+        self._drift = drift
+        self._membrane = history.setting.membrane
+        self._times = [entry.derived.calibration.time for entry in history.entries]
+        self._anchors = Anchors(history)
+
+    @property
+    def drift(self) -> DriftModel:
+        """Return the drift model, which works at 25 °C and one atmosphere."""
+        return self._drift
+
+    @property
+    def calibrations(self) -> Mapping[str, Calibration]:
+        """Return each usable record's calibration by id, excluded ones too, at 25 °C and one atmosphere."""
+        return MappingProxyType(self._history.calibrations)
+
+    @property
+    def unusable(self) -> Mapping[str, str]:
+        """Return the key in `REASONS` for each record that was left out, by id."""
+        return MappingProxyType(self._history.unusable)
+
+    @property
+    def calibrated(self) -> bool:
+        """Return whether there is a calibration since the latest service."""
+        return bool(self._times) and self._history.entries[-1].segment == len(self._history.services)
+
+    @property
+    def zero_known(self) -> bool:
+        """Return whether a measured zero is there for an air point to keep."""
+        return self._history.zero is not None
+
+    @property
+    def last_calibration(self) -> float | None:
+        """Return the time of the latest calibration in use."""
+        return self._times[-1] if self._times else None
+
+    @property
+    def membrane(self) -> Membrane | None:
+        """Return the membrane as learned from the calibrations."""
+        return self._membrane if self._settings.membrane else None
+
+    def read(self, time: float, raw: float, conditions: Conditions = Conditions()) -> Oxygen | None:  # noqa: B008
+        """Return the oxygen that a raw value stands for, or None if it cannot be known. This never refits."""
+        temperature, pressure, salinity = conditions.temperature, conditions.pressure, conditions.salinity
+        if temperature is not None and not plausible_temperature(temperature):
+            temperature = None
+        if temperature is None and self._membrane.needs_temperature:
+            return None
+        if pressure is None or not plausible_pressure(pressure):
+            pressure = self._settings.pressure
+        if salinity is None or not plausible_salinity(salinity):
+            salinity = self._settings.salinity
+        level, std = self._drift.correct_now(time, raw)
+        if not math.isfinite(level):
+            return None
+        warmth = STANDARD_TEMPERATURE if temperature is None else temperature
+        response = self._membrane.response(warmth, pressure, salinity)
+        saturation, std = level / response, self._anchors.widen_one(time, level, std, warmth) / response
+        if temperature is None:
+            return Oxygen(saturation, std, None, None)
+        per_percent = benson_krause(temperature, salinity, pressure) / 100
+        return Oxygen(saturation, std, saturation * per_percent, std * per_percent)
+
+    def read_many(
+        self,
+        times: ArrayLike,
+        raw: ArrayLike,
+        temperature: ArrayLike | None = None,
+        pressure: ArrayLike | None = None,
+        salinity: ArrayLike | None = None,
+        mode: Mode = "online",
+    ) -> OxygenSeries:
+        """Do as `read` for arrays. Each condition is an array like `raw`, one number, or None."""
+        moments = np.asarray(times, dtype=np.float64)
+        corrected = self._drift.correct(moments, raw, mode)
+        degrees = within(temperature, TEMPERATURE_RANGE)
+        pressures = within(pressure, PRESSURE_RANGE, self._settings.pressure)
+        salinities = within(salinity, SALINITY_RANGE, self._settings.salinity)
+        warmth = degrees if self._membrane.needs_temperature else np.asarray(STANDARD_TEMPERATURE)
+        response = self._membrane.response(warmth, pressures, salinities)
+        saturation = corrected.value / response
+        std = self._anchors.widen(moments, corrected.value, corrected.std, warmth, mode) / response
+        per_percent = benson_krause(degrees, salinities, pressures) / 100
+        return OxygenSeries(saturation, std, saturation * per_percent, std * per_percent)
+
+    def health(self, time: float) -> Health | None:
+        """Return how worn the membrane is at a time, or None while the probe is not calibrated."""
+        sensitivity = float(self._drift.coefficients(np.array([time]), "online").sensitivity[0])
+        if not math.isfinite(sensitivity):
+            return None
+        percent = 100 * sensitivity / self._history.entries[bisect_right(self._times, time) - 1].new_sensitivity
+        return Health(percent, percent < _NEARLY_SPENT)
+
+    def review(self, record: CalibrationRecord, after: ServiceKind | None = None) -> Review:
+        """Judge a new record against what was known at its time, or raise CalibrationError. This may refit.
+
+        With `after`, it is judged as if that service had come just before it.
+        """
+        if not math.isfinite(record.time):
+            raise refusal("not_finite")
+        log = self._log
+        services = tuple(service for service in log.services if service.time <= record.time)
+        if after is not None:
+            services += (ServiceRecord(id="", time=record.time, kind=after),)
+        known = ProbeLog(tuple(r for r in log.calibrations if r.time <= record.time and r.id != record.id), services)
+        return (self if known == log else fit_probe(known, self._settings))._review_next(record)
+
+    def _review_next(self, record: CalibrationRecord) -> Review:
+        derived = self._history.derive(record)
+        calibration = derived.calibration
+        deviation, surprising = self._against_forecast(derived)
+        sensitivity = calibration.sensitivity * derived.response
+        air_signal = 100 * abs(sensitivity)
+        kept = self._history.zero.baseline if self._history.zero else 0.0
+        excess = abs(calibration.baseline - (kept if abs(kept) > _OFFSET_ZERO * air_signal else 0.0))
+        # The temperature that had to be guessed is no error of what was measured.
+        guessed = derived.guess_error * calibration.sensitivity
+        return Review(
+            calibration,
+            calibration.baseline,
+            calibration.baseline_se,
+            sensitivity,
+            math.sqrt(max(calibration.sensitivity_se**2 - guessed**2, 0.0)) * derived.response,
+            deviation,
+            surprising,
+            high_zero=calibration.baseline_measured and excess > max(_HIGH_ZERO * air_signal, calibration.baseline_se),
+        )
+
+    def _against_forecast(self, derived: Derived) -> tuple[float | None, bool]:
+        calibration = derived.calibration
+        forecast = self._drift.coefficients(np.array([calibration.time]), "online")
+        sensitivity = float(forecast.sensitivity[0])
+        if not math.isfinite(sensitivity):
+            return None, False
+        signal = calibration.sensitivity * calibration.span
+        if not calibration.baseline_measured:
+            signal += calibration.baseline - float(forecast.baseline[0])
+        deviation = 100 * (signal / (sensitivity * calibration.span) - 1)
+        std = calibration.sensitivity_se
+        if derived.temperature is not None:
+            std = self._anchors.widen_one(calibration.time, calibration.sensitivity, std, derived.temperature)
+        score = abs(self._drift.surprise(replace(calibration, sensitivity_se=std)))
+        far = score > _SURPRISING_SCORE and abs(deviation) > _NEGLIGIBLE_DEVIATION
+        return deviation, far or abs(deviation) > _GROSS_DEVIATION
