@@ -27,8 +27,13 @@ from collections.abc import Mapping
 
 from .control import ControlPanel
 from .faults import Misbehaviour
+from .makes.apex import ApexLogger
+from .makes.campbell import CampbellLogger
 from .makes.esphome import ESPHomeLogger
 from .makes.generic_json import JsonLogger
+from .makes.reef_pi import ReefPiLogger
+from .makes.shelly import ShellyGen1Logger, ShellyGen2Logger
+from .makes.tasmota import TasmotaLogger
 from .probe import CHARACTERS, Character, Place, Probe
 from .server import SimulatedLogger
 from .sources import DAY, ManualClock, Replay, Settable, Source, Tank, Thermometer
@@ -37,6 +42,8 @@ __all__ = [
     "CHARACTERS",
     "DAY",
     "LOGGERS",
+    "ApexLogger",
+    "CampbellLogger",
     "Character",
     "ControlPanel",
     "ESPHomeLogger",
@@ -45,16 +52,26 @@ __all__ = [
     "Misbehaviour",
     "Place",
     "Probe",
+    "ReefPiLogger",
     "Replay",
     "Settable",
+    "ShellyGen1Logger",
+    "ShellyGen2Logger",
     "SimulatedLogger",
     "Source",
     "Tank",
+    "TasmotaLogger",
     "Thermometer",
 ]
 
 _CLASSES: tuple[type[SimulatedLogger], ...] = (
     ESPHomeLogger,
+    TasmotaLogger,
+    ShellyGen1Logger,
+    ShellyGen2Logger,
+    ApexLogger,
+    ReefPiLogger,
+    CampbellLogger,
     JsonLogger,
 )
 LOGGERS: Mapping[str, type[SimulatedLogger]] = {logger.make: logger for logger in _CLASSES}

@@ -34,3 +34,12 @@ def signed_digest(request: web.BaseRequest, login: Login, realm: str, algorithm:
 def challenge(header: str) -> web.Response:
     """Refuse a request and say how to log in."""
     return web.Response(status=401, headers={"WWW-Authenticate": header})
+
+
+async def posted_fields(request: web.BaseRequest, *names: str) -> tuple[object, ...]:
+    """Return some fields of a sign-in's JSON body."""
+    try:
+        form = await request.json()
+        return tuple(form[name] for name in names)
+    except ValueError, LookupError, TypeError:
+        raise web.HTTPBadRequest from None

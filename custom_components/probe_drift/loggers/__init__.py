@@ -6,6 +6,8 @@ from aiohttp import ClientSession
 from yarl import URL
 
 from .address import AddressError, base_url, parse_address
+from .apex import Apex
+from .campbell import Campbell
 from .detection import detect
 from .driver import Driver
 from .esphome import ESPHome
@@ -27,6 +29,9 @@ from .protocol import (
     UnreachableError,
     WrongDeviceError,
 )
+from .reef_pi import ReefPi
+from .shelly import ShellyGen1, ShellyGen2
+from .tasmota import Tasmota
 
 __all__ = [
     "DEFAULT_USERNAME",
@@ -62,6 +67,12 @@ DEFAULT_USERNAME: Mapping[Make, str] = dict.fromkeys(Make, "") | {
 
 _DRIVERS: Mapping[Make, type[Driver]] = {
     Make.ESPHOME: ESPHome,
+    Make.TASMOTA: Tasmota,
+    Make.SHELLY_GEN1: ShellyGen1,
+    Make.SHELLY_GEN2: ShellyGen2,
+    Make.APEX: Apex,
+    Make.REEF_PI: ReefPi,
+    Make.CAMPBELL: Campbell,
     Make.JSON: GenericJson,
 }
 

@@ -8,6 +8,7 @@ from aiohttp import ClientSession, hdrs
 from yarl import URL
 
 from . import client, driver
+from .campbell import LATEST_RECORD
 from .client import Client, DroppedError, Reply, bounded
 from .events import EventReader
 from .protocol import BadReplyError, Make
@@ -112,6 +113,6 @@ _SIGNS: tuple[tuple[str, Callable[[Reply], Make | None]], ...] = (
     (_EVENTS, _esphome),
     ("/cgi-bin/status.json", _apex),
     ("/api/info", _reef_pi),
-    ("/?command=DataQuery&uri=dl:Public&format=json&mode=most-recent&p1=1", _campbell),
+    (LATEST_RECORD, _campbell),
     ("/cgi-bin/status.xml", _apex),
 )
