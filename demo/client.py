@@ -127,8 +127,7 @@ class Flow:
 
     async def submit(self, fields: Json | None = None) -> Json:
         """Submit the form."""
-        self.step = await self.client.request("POST", self.path, fields or {})
-        return self.step
+        return await self._advance("POST", fields or {})
 
     async def choose(self, option: str) -> Json:
         """Pick an item from the menu."""
@@ -136,8 +135,7 @@ class Flow:
 
     async def refresh(self) -> Json:
         """Ask what the dialog shows now."""
-        self.step = await self.client.request("GET", self.path)
-        return self.step
+        return await self._advance("GET")
 
     async def wait_for_progress(self, *, within: float = PATIENCE) -> Json:
         """Wait for the step that follows a progress bar."""
@@ -156,6 +154,11 @@ class Flow:
     async def close(self) -> None:
         """Close the dialog without finishing it."""
         await self.client.request("DELETE", self.path)
+
+    async def _advance(self, method: str, fields: Json | None = None) -> Json:
+        step: Json = await self.client.request(method, self.path, fields)
+        self.step = step
+        return step
 
 
 async def _receive(socket: aiohttp.ClientWebSocketResponse) -> Any:

@@ -13,9 +13,11 @@ from unittest.mock import patch
 from homeassistant import bootstrap  # noqa: F401  (Home Assistant's import order starts here)
 from homeassistant.__main__ import main
 from homeassistant.components import brands, zeroconf
+from homeassistant.components.network import util as network
 from homeassistant.const import RESTART_EXIT_CODE
 
 GRACE_SECONDS = 20
+LOOPBACK = "127.0.0.1"
 
 
 def stop_with_parent() -> None:
@@ -29,10 +31,11 @@ def stop_with_parent() -> None:
 if __name__ == "__main__":
     threading.Thread(target=stop_with_parent, daemon=True).start()
     # No setting stops Home Assistant fetching other integrations' icons from the internet,
-    # or its HTTP client's resolver listening for mDNS on every address.
+    # looking up its route there, or listening for mDNS on every address.
     with (
         patch.object(brands, "BRANDS_CDN_URL", ""),
-        patch.object(zeroconf, "_async_get_zc_args", return_value={"interfaces": ["127.0.0.1"], "unicast": True}),
+        patch.object(network, "async_get_source_ip", return_value=LOOPBACK),
+        patch.object(zeroconf, "_async_get_zc_args", return_value={"interfaces": [LOOPBACK], "unicast": True}),
     ):
         exit_code = main()
     if exit_code == RESTART_EXIT_CODE:
