@@ -1,0 +1,151 @@
+"""The rows of a calibration file, read strictly: one faulty cell refuses the whole file."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypeVar
+
+import numpy as np
+
+from ..records import Coefficients, Conditions
+from .errors import TableError
+from .headings import folded, words
+from .numerals import is_missing, numeral
+from .table import Column, Table
+from .times import read_times
+from .timing import TimeColumns
+from .values import QUANTITIES, Values, converted, read_values
+
+COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
+_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average|avg|median|min\w*|max\w*|count|std ?dev)\W*")
+_LARGEST = 1e100
+
+Choice = TypeVar("Choice", bound=StrEnum)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One dated row. Cells are found by their role, and a role that the file lacks is blank."""
+
+    time: float
+    row: int
+    _index: int
+    _columns: Mapping[str, Column]
+    _values: Mapping[str, Values]
+
+    def text(self, role: str) -> str:
+        """Return a cell."""
+        return str(self._columns[role].cells[self._index]) if role in self._columns else ""
+
+    def error(self, reason: str, role: str, **placeholders: object) -> TableError:
+        """Return an error about a cell."""
+        if role not in self._columns:
+            return TableError("missing_value", row=self.row, column=role)
+        return self._columns[role].error(reason, self._index, **placeholders)
+
+    def optional(self, role: str) -> float | None:
+        """Return a number, or None if the cell says that there is none."""
+        if role not in self._values:
+            return None
+        if self._values[role].unreadable[self._index]:
+            raise self.error("bad_number", role)
+        value = float(self._values[role].numbers[self._index])
+        if abs(value) > _LARGEST:
+            raise self.error("bad_value", role)
+        return None if math.isnan(value) else value
+
+    def required(self, role: str) -> float:
+        """Return a number that must be there."""
+        if (value := self.optional(role)) is None:
+            raise self.error("missing_value", role)
+        return value
+
+    def choice(self, role: str, *kinds: type[Choice]) -> Choice:
+        """Return the member of one of `kinds` that a cell names."""
+        members = [member for kind in kinds for member in kind]
+        for member in members:
+            if words(member) == words(self.text(role)):
+                return member
+        raise self.error("bad_choice", role, choices=", ".join(members))
+
+    def flag(self, role: str, *, default: bool = False) -> bool:
+        """Return a yes or a no."""
+        text = folded(self.text(role))
+        if text not in ("", "yes", "y", "true", "1", "x", "no", "n", "false", "0"):
+            raise self.error("bad_choice", role, choices="yes, no")
+        return text in ("yes", "y", "true", "1", "x") if text else default
+
+    def conditions(self) -> Conditions:
+        """Return the temperature, pressure and salinity."""
+        return Conditions(self.optional("temperature"), self.optional("pressure"), self.optional("salinity"))
+
+    def coefficients(self) -> Coefficients:
+        """Return a calibration that is already fitted."""
+        values = {role: self.required(role) for role in COEFFICIENTS}
+        values |= {role: value for role in ("covariance", "span") if (value := self.optional(role)) is not None}
+        for role, possible in {
+            "sensitivity": values["sensitivity"] != 0,
+            "baseline_se": values["baseline_se"] >= 0,
+            "sensitivity_se": values["sensitivity_se"] >= 0,
+            "span": values.get("span", 1) > 0,
+        }.items():
+            if not possible:
+                raise self.error("bad_value", role)
+        return Coefficients(**values, conditions=self.conditions())
+
+
+class Entries:
+    """The dated rows of a calibration file. `skipped` lists the rows that held no calibration."""
+
+    def __init__(
+        self, table: Table, when: TimeColumns, numbers: Mapping[str, int], texts: Mapping[str, int], *, exported: bool
+    ) -> None:
+        verbatim = [texts["note"]] if exported and "note" in texts else []
+        body = table.read([*when.indices, *numbers.values(), *texts.values()], verbatim)
+        if body.too_wide:
+            raise TableError("extra_cells", row=body.too_wide[0])
+        if body.cut_short:
+            raise TableError("missing_value", row=body.cut_short[0], column=table.headings[-1])
+        self._times = read_times(table, body, when, clock_optional=True)
+        self._columns = {role: body.columns[index] for role, index in {**numbers, **texts}.items()}
+        self._dated = ~np.isnan(self._times.seconds)
+        self._refuse_undated(list(numbers))
+        self.skipped: list[int] = self._times.source.rows[~self._dated].tolist()
+        self._columns = {role: column[self._dated] for role, column in self._columns.items()}
+        self._values = {role: _numbers(table, role, self._columns[role], exported) for role in numbers}
+        self.time_heading = self._times.source.heading
+
+    def __iter__(self) -> Iterator[Entry]:
+        times, rows = self._times.seconds[self._dated].tolist(), self._times.source.rows[self._dated].tolist()
+        for index, (time, row) in enumerate(zip(times, rows, strict=True)):
+            yield Entry(time, row, index, self._columns, self._values)
+
+    def unit(self, role: str) -> str:
+        """Return the unit written beside a column's numbers."""
+        return self._values[role].unit if role in self._values else ""
+
+    def _refuse_undated(self, numeric: list[str]) -> None:
+        """Let a row go without a date only if it is a remark, a repeat of the headings, or a total."""
+        for index in np.flatnonzero(~self._dated):
+            time = str(self._times.source.cells[index])
+            cells = {role: str(column.cells[index]) for role, column in self._columns.items()}
+            if _SUMMARY.fullmatch(folded(time)):
+                continue
+            if any(numeral(cells[role]) for role in numeric):
+                raise self._times.error(index)
+            said = [cells[role] for role in (*numeric, "kind", "service") if not is_missing(cells.get(role, ""))]
+            if said and any(map(str.isdigit, time)) and folded(time) != folded(self._times.source.heading):
+                raise self._times.error(index)
+
+
+def _numbers(table: Table, role: str, column: Column, exported: bool) -> Values:
+    values = read_values(table, column, sentinels=not exported and role != "covariance")
+    if exported or (quantity := QUANTITIES.get(role.removeprefix("zero_"))) is None:
+        return values
+    numbers, outside = converted(column, values, quantity)
+    if outside.any():
+        low, high = quantity.limits
+        raise column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=quantity.unit)
+    return values._replace(numbers=numbers)

@@ -1,0 +1,103 @@
+"""What headings say: their words, their units, and which column a name means."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from .errors import TableError
+
+_TIME_WORD = re.compile(
+    r"\b(?:date\w*|time\w*|ts|dt|when|day|unix\w*|epoch|utc|gmt|last (?:changed|updated)|(?:created|recorded) at"
+    r"|datum\w*|\w*zeit\w*|tijd\w*|tid|fecha|heure|hora|ora|data|czas|дата|время)\b|日期|时间|日付|時刻|日時|날짜"
+)
+_NOT_WHEN = re.compile(
+    r"\b(?:elapsed|duration|uptime|millis|runtime|fract\w*|due|next|expir\w*|response|zone|timezone)\b"
+)
+
+# Every spelling, in the form that `folded` gives, with its usual symbol.
+UNITS = {
+    spelling: symbol
+    for symbol, spellings in {
+        "°C": ("°c", "c", "deg c", "degc", "celsius", "oc"),
+        "°F": ("°f", "f", "deg f", "degf", "fahrenheit"),
+        "K": ("k", "kelvin"),
+        "hPa": ("hpa", "mbar", "mb", "millibar"),
+        "kPa": ("kpa",),
+        "Pa": ("pa",),
+        "bar": ("bar",),
+        "atm": ("atm",),
+        "psi": ("psi", "psia"),
+        "mmHg": ("mmhg", "mm hg", "torr"),
+        "inHg": ("inhg", "in hg"),
+        "g/kg": ("g/kg", "ppt", "psu", "‰"),
+        "mg/L": ("mg/l", "mg l", "mgl", "ppm"),
+        "mV": ("mv", "millivolts"),
+        "V": ("v", "volt", "volts"),
+        "mA": ("ma",),
+        "nA": ("na",),
+        "%": ("%", "percent", "pct"),
+    }.items()
+    for spelling in spellings
+}
+_UNIT = re.compile(rf"(?<![^\W\d])(?:{'|'.join(sorted(map(re.escape, UNITS), key=len, reverse=True))})(?![\w/])")
+
+
+def folded(text: str) -> str:
+    """Return text without differences of case, width or spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().split())
+
+
+def words(heading: str) -> str:
+    """Return a heading as lower-case words: "WaterTemp_C" gives "water temp c"."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", heading)
+    return " ".join(re.findall(r"[^\W\d_]+|\d+|[%±#]", folded(spaced)))
+
+
+def names_time(heading: str) -> bool:
+    """Return whether a heading announces the time of its row."""
+    return bool(_TIME_WORD.search(words(heading))) and not names_other_time(heading)
+
+
+def names_other_time(heading: str) -> bool:
+    """Return whether a heading announces a duration, a due date or the like."""
+    return bool(_NOT_WHEN.search(words(heading)))
+
+
+def units_in(heading: str) -> list[str]:
+    """Return the symbols of the units that a heading names."""
+    return [UNITS[spelling] for spelling in _UNIT.findall(folded(heading.replace("_", " ")))]
+
+
+def is_unit(cell: str) -> bool:
+    """Return whether a cell is only a unit or a format, as in a row below the headings."""
+    text = folded(cell)
+    return text in UNITS or bool(re.fullmatch(r"[(\[].*[)\]]|-+|[ymdhs]+(?:[-/.: ][ymdhs]+)+", text))
+
+
+def matching(name: str, choices: Sequence[str]) -> list[int]:
+    """Return the positions of the choices that are `name`, or failing that, that start with it."""
+    wanted = folded(name)
+    return (
+        [index for index, choice in enumerate(choices) if choice == name]
+        or [index for index, choice in enumerate(choices) if folded(choice) == wanted]
+        or [index for index, choice in enumerate(choices) if wanted and folded(choice).startswith(wanted)]
+    )
+
+
+def find_column(name: str, headings: Sequence[str], preferred: Iterable[int] = ()) -> int:
+    """Return the column named by its heading, an unambiguous start of it, or its number from 1."""
+    found = matching(name, headings)
+    if len(found) > 1:
+        found = sorted(set(found).intersection(preferred)) or found
+    if len(found) > 1:
+        raise TableError("ambiguous_column", name=name, columns=listed(headings[index] for index in found))
+    if found:
+        return found[0]
+    if re.fullmatch(r"[0-9]{1,4}", name) and 1 <= int(name) <= len(headings):
+        return int(name) - 1
+    raise TableError("unknown_column", name=name, columns=listed(headings))
+
+
+def listed(names: Iterable[str]) -> str:
+    """Return names for a message, quoted, since headings contain commas."""
+    return ", ".join(f"“{name}”" for name in names)

@@ -1,0 +1,181 @@
+"""Find the table in a file's first rows: its separator, its headings, and where its data starts."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from .errors import TableError
+from .headings import is_unit, names_time
+from .numerals import numeral
+from .spellings import is_date
+
+HEAD_ROWS = 1000
+MAX_COLUMNS = 1000
+_HEAD_CHARACTERS = 300_000
+_SAMPLE_ROWS = 200
+_PADDING = " \t\r\n\0\xa0\u202f\u200b\ufeff\x1a"
+
+# Serial dates of spreadsheets, from 1990 to 2099, and seconds since 1970, from 1973 to 2103.
+SERIAL_DAYS = (32874.0, 73050.0)
+EPOCH_SECONDS = (1e8, 4.2e9)
+
+Row = list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """The shape of a table. `start` counts the rows above its data, and `sample` holds its first dated rows."""
+
+    separator: str
+    headings: tuple[str, ...]
+    units: tuple[str, ...]
+    preamble: tuple[str, ...]
+    start: int
+    sample: tuple[Row, ...]
+
+
+class _Split(NamedTuple):
+    """The first rows under one separator, the column most like times, and the rows that have one there."""
+
+    separator: str
+    rows: list[Row]
+    column: int
+    dated: list[int]
+    with_numbers: list[int]
+
+
+def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    """Return the rows of a text."""
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def trimmed(cells: Iterable[str]) -> Row:
+    """Return cells without their padding."""
+    return [cell.strip(_PADDING) for cell in cells]
+
+
+def time_likeness(cell: str) -> int:
+    """Return 3 for a date, 2 for a number as large as a timestamp, 1 for a possible serial date, and otherwise 0."""
+    if is_date(cell):
+        return 3
+    if (number := numeral(cell)) is None:
+        return 0
+    value = number.with_comma if number.mark == "," else number.with_point
+    if value >= EPOCH_SECONDS[0] or 19700101 <= value <= 20991231:
+        return 2
+    return int(SERIAL_DAYS[0] <= value <= SERIAL_DAYS[1])
+
+
+def find_layout(lines: Iterator[str]) -> Layout:
+    """Return the layout under which the most rows hold a time and a number."""
+    head = _head(lines)
+    if not any(trimmed(head)):
+        raise TableError("empty")
+    splits = [_split(head, separator) for separator in "\t;,|"]
+    split = max(splits, key=lambda split: (len(split.with_numbers), len(split.dated)))
+    if not split.dated:
+        split = _split(head, " ")
+    if not split.dated:
+        return _undated_layout(splits)
+    rows, data = split.rows, split.with_numbers or split.dated
+    header = _find_header(split, data)
+    if header is None:
+        return _layout(split, [""] * max(len(rows[index]) for index in data), split.dated[0], None)
+    first = next(index for index in split.dated if index > header)
+    headings = rows[header]
+    # R and some databases leave out the heading of their row numbers.
+    shifted = split.column == 1 and names_time(headings[0]) and len(headings) + 1 == len(rows[first])
+    return _layout(split, [""] * shifted + headings, first, header)
+
+
+def _head(lines: Iterator[str]) -> list[str]:
+    head, size = [], 0
+    for line in islice(lines, HEAD_ROWS):
+        head.append(line[:_HEAD_CHARACTERS])
+        if (size := size + len(line)) > _HEAD_CHARACTERS:
+            break
+    return head
+
+
+def _split(head: list[str], separator: str) -> _Split:
+    rows: list[Row] = []
+    # A fault in the quoting is reported, with its row, when the whole file is read.
+    with suppress(csv.Error):
+        rows.extend(map(trimmed, split_rows(head, separator)))
+    dated: dict[int, list[int]] = {}
+    scores: Counter[int] = Counter()
+    for index, row in enumerate(rows):
+        for column, cell in enumerate(row[:MAX_COLUMNS] if len(row) > 1 else ()):
+            if likeness := time_likeness(cell):
+                dated.setdefault(column, []).append(index)
+                scores[column] += likeness
+        if max(map(len, dated.values()), default=0) >= _SAMPLE_ROWS:
+            break
+    if not scores:
+        return _Split(separator, rows, 0, [], [])
+    column = max(sorted(scores), key=scores.__getitem__)
+    numeric = [i for i in dated[column] if any(map(numeral, rows[i][:column] + rows[i][column + 1 :]))]
+    return _Split(separator, rows, column, dated[column], numeric)
+
+
+def _find_header(split: _Split, data: list[int]) -> int | None:
+    """Return the row that best labels the data's columns, if any row does."""
+    anchor = data[len(data) // 2]
+    filled = {column for index in data if index >= anchor for column, cell in enumerate(split.rows[index]) if cell}
+    dated = set(split.dated)
+
+    def score(index: int) -> float:
+        row = split.rows[index]
+        labels = [cell for column, cell in enumerate(row) if column in filled and cell and not is_date(cell)]
+        texts = [cell for cell in labels if not numeral(cell)]
+        if index in dated or not texts or len(row) < 2:
+            return 0.0
+        named = split.column < len(row) and names_time(row[split.column])
+        coverage = (len(set(texts)) + len(labels) - sum(map(is_unit, texts))) / len(filled)
+        return (coverage + named) / (1 if index < data[0] else 2)
+
+    # Of equal rows the lowest wins, as titles stand above headings.
+    best = max(reversed(range(anchor)), key=score, default=None)
+    return best if best is not None and score(best) > (0.5 if best < data[0] else 1.0) else None
+
+
+def _undated_layout(splits: Sequence[_Split]) -> Layout:
+    """Return a table that only its headings give away, so that the error can name a row and a column."""
+    for split in splits:
+        for index, row in enumerate(split.rows):
+            if len(row) > 1 and any(map(names_time, row)):
+                return _layout(split, row, index + 1, index)
+    raise TableError("no_table", limit=HEAD_ROWS)
+
+
+def _layout(split: _Split, headings: Row, first: int, header: int | None) -> Layout:
+    if len(headings) > MAX_COLUMNS:
+        raise TableError("too_many_columns", limit=MAX_COLUMNS)
+    start = 0 if header is None else header + 1
+    units = [""] * len(headings)
+    while start < first and _is_legend(row := split.rows[start], split.column):
+        units = [f"{unit} {cell}".strip() for unit, cell in zip(units, row + [""] * len(units), strict=False)]
+        start += 1
+    names = [" ".join(heading.removeprefix("# ").split()) for heading in headings]
+    repeats = Counter(names)
+    return Layout(
+        separator=split.separator,
+        headings=tuple(
+            (f"{name} {unit}".strip() if repeats[name] > 1 else name) or f"column {number}"
+            for number, (name, unit) in enumerate(zip(names, units, strict=True), 1)
+        ),
+        units=tuple(units),
+        preamble=tuple(" ".join(row) for row in split.rows[: header or 0]),
+        start=start,
+        sample=tuple(split.rows[index] for index in split.dated if index >= start),
+    )
+
+
+def _is_legend(row: Row, time_column: int) -> bool:
+    """Return whether a row below the headings describes the columns, rather than being a faulty row of data."""
+    time = row[time_column] if time_column < len(row) else ""
+    return not any(map(numeral, row)) and (not any(map(str.isdigit, time)) or "utc" in time.lower() or "GMT" in time)

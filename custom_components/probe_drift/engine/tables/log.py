@@ -1,0 +1,94 @@
+"""Import a probe's calibrations from a sheet or an export, and tell which of them are new."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from hashlib import sha256
+from statistics import fmean
+
+from ..records import CalibrationRecord, ProbeLog, ServiceRecord
+from .entries import Entries
+from .errors import Notice, TableError, counted
+from .export import NUMBER_COLUMNS, TEXT_COLUMNS, Record, exported_records
+from .headings import folded
+from .sheet import TEXT_ROLES, find_roles, sheet_records
+from .table import DateOrder, Dialect, Table
+from .timing import find_time_columns
+
+MAX_LOG_BYTES = 10_000_000
+MAX_LOG_ROWS = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class ImportedLog:
+    """A file's records, the heading used for each role, how many rows held nothing new, and what was assumed."""
+
+    log: ProbeLog
+    columns: Mapping[str, str]
+    skipped: int
+    notices: tuple[Notice, ...] = ()
+
+
+def read_log(
+    data: bytes, *, timezone: tzinfo, day_first: bool | None = None, decimal: str | None = None
+) -> ImportedLog:
+    """Return every calibration and service in a file, or raise `TableError`. `timezone` is for times without one."""
+    order: DateOrder | None = None if day_first is None else "dmy" if day_first else "mdy"
+    return read_log_as(data, Dialect(timezone=timezone, date_order=order, decimal=decimal))
+
+
+def read_log_as(data: bytes, dialect: Dialect) -> ImportedLog:
+    """Do as `read_log`, with every setting of the reader."""
+    table = Table(data, dialect, max_bytes=MAX_LOG_BYTES, max_rows=MAX_LOG_ROWS)
+    when = find_time_columns(table)
+    labels = [folded(heading) for heading in table.headings]
+    if exported := "kind" in labels and "samples" in labels:
+        roles = {role: labels.index(role) for role in (*NUMBER_COLUMNS, *TEXT_COLUMNS) if role in labels}
+    else:
+        roles = find_roles(table, when.indices)
+    texts = {role: index for role, index in roles.items() if role in (*TEXT_COLUMNS, *TEXT_ROLES)}
+    numbers = {role: index for role, index in roles.items() if role not in texts}
+    entries = Entries(table, when, numbers, texts, exported=exported)
+    records = exported_records(entries) if exported else sheet_records(table, entries, roles)
+    if not records:
+        raise TableError("no_calibrations")
+
+    unique: dict[str, Record] = {}
+    for record in records:
+        name = record.id or sha256(repr(_content(record)).encode()).hexdigest()[:26]
+        unique.setdefault(name, replace(record, id=name))
+    if entries.skipped:
+        first = min(entries.skipped)
+        table.notices.append(
+            Notice(f"Skipped {counted(len(entries.skipped), 'row')} with no calibration (row {first} is the first).")
+        )
+    if repeats := len(records) - len(unique):
+        table.notices.append(Notice(f"Skipped {counted(repeats, 'row')} that repeated another."))
+    columns = {"time": entries.time_heading} | {role: table.headings[index] for role, index in roles.items()}
+    return ImportedLog(_log(unique.values()), columns, len(entries.skipped) + repeats, tuple(table.notices))
+
+
+def new_records(existing: ProbeLog, imported: ProbeLog) -> ProbeLog:
+    """Return the imported records that the probe does not have yet, by id or by what was observed."""
+    known: list[Record] = [*existing.calibrations, *existing.services]
+    ids, contents = {record.id for record in known}, {_content(record) for record in known}
+    offered: list[Record] = [*imported.calibrations, *imported.services]
+    return _log(record for record in offered if record.id not in ids and _content(record) not in contents)
+
+
+def _content(record: Record) -> tuple[object, ...]:
+    """Return what makes a record the same one, even after a spreadsheet has rounded it or its note has changed."""
+    if isinstance(record, ServiceRecord):
+        return round(record.time), record.kind.value
+    readings = [(point.kind.value, fmean(point.samples)) for point in record.points if point.samples]
+    if record.coefficients:
+        readings += [("baseline", record.coefficients.baseline), ("sensitivity", record.coefficients.sensitivity)]
+    return round(record.time), *sorted((kind, f"{value:.7g}") for kind, value in readings)
+
+
+def _log(records: Iterable[Record]) -> ProbeLog:
+    ordered = sorted(records, key=lambda record: record.time)
+    return ProbeLog(
+        tuple(record for record in ordered if isinstance(record, CalibrationRecord)),
+        tuple(record for record in ordered if isinstance(record, ServiceRecord)),
+    )

@@ -1,0 +1,135 @@
+"""A table's time columns as POSIX seconds."""
+
+import math
+import re
+from datetime import tzinfo
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .dates import midnights, read_days
+from .errors import Notice, TableError, counted
+from .layout import EPOCH_SECONDS, SERIAL_DAYS
+from .numerals import numeral
+from .spellings import read_fields
+from .table import Body, Column, Table
+from .timing import TimeColumns
+from .zones import DAY, place, zone_named
+
+_SERIAL_1970 = 25569.0
+_ROUNDED_OFF = re.compile(r"\d(?:[.,]\d{0,5})?[eE]\+?\d+")
+
+
+class Times(NamedTuple):
+    """POSIX seconds, NaN where unreadable, and the text that they were read from."""
+
+    seconds: NDArray[np.float64]
+    source: Column
+
+    def error(self, index: int | np.intp) -> TableError:
+        """Return the error for a row whose time could not be read."""
+        return self.source.error("bad_time" if self.source.cells[index] else "missing_value", index)
+
+
+def read_times(table: Table, body: Body, where: TimeColumns, *, clock_optional: bool = False) -> Times:
+    """Return when each row happened. A blank time of day is midnight if `clock_optional`, and otherwise unreadable."""
+    parts = [body.columns[index] for index in where.indices]
+    date = parts[0] if where.clock is not None else _joined(parts)
+    fields = np.concatenate([read_fields(chunk) for chunk in date.chunks()])
+    clock, offset = fields["clock"], fields["offset"].astype(np.float64)
+    if where.clock is not None:
+        clock, offset = _read_clocks(_joined(parts[1:]), clock_optional)
+    dateless = np.isnan(clock)
+    clock = np.where(dateless, 0.0, clock)
+
+    days = read_days(table, date, fields, clock)
+    if (unspelled := np.isnan(fields["year"])).any():
+        days[unspelled], absolute = _numeric_times(date[unspelled])
+        offset[np.flatnonzero(unspelled)[absolute]] = 0.0
+    # The fraction is added last, so that a time which was written out in full comes back to the last bit.
+    whole = np.where(np.isfinite(clock), np.floor(clock), np.nan)
+    seconds = days + whole - np.where(np.isnan(offset), 0.0, offset)
+    source = _joined(parts)
+    if (local := np.isnan(offset) & ~np.isnan(seconds)).any():
+        seconds[local] = _localised(table, source[local], seconds[local], dateless[local])
+    return Times(seconds + np.round(clock - whole, 10), source)
+
+
+def _joined(columns: list[Column]) -> Column:
+    first, cells = columns[0], columns[0].cells
+    for column in columns[1:]:
+        cells = np.strings.strip(np.strings.add(np.strings.add(cells, " "), column.cells))
+    heading = " + ".join(column.heading for column in columns)
+    return Column(heading, " ".join(column.unit for column in columns), cells, first.rows)
+
+
+def _read_clocks(column: Column, optional: bool) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return seconds since midnight, NaN if rightly blank and infinite if unreadable, and any offsets from UTC."""
+    fields = np.concatenate([read_fields(chunk, clock_alone=True) for chunk in column.chunks()])
+    clock, blank = fields["clock"], column.cells == ""
+    if all(re.fullmatch(r"0(?:[.,]\d+)?", cell) for cell in column.cells[~blank]):
+        # A spreadsheet's time without its format is a fraction of a day.
+        clock[~blank] = [round(float(cell.replace(",", ".")) * DAY) for cell in column.cells[~blank]]
+    clock[np.isnan(clock) & ~(blank & optional)] = np.inf
+    return clock, fields["offset"].astype(np.float64)
+
+
+def _numeric_times(column: Column) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Read timestamps, serial dates and 20240301. Return seconds since 1970, and which of them are in UTC."""
+    values = np.concatenate([np.array([_number(cell) for cell in chunk.tolist()]) for chunk in column.chunks()])
+    if all(_ROUNDED_OFF.fullmatch(cell) for cell in column.cells[~np.isnan(values)]):
+        # A spreadsheet has shortened the timestamps to 1.70929E+09, and the minutes are gone.
+        values[:] = np.nan
+    seconds = np.full(len(values), np.nan)
+    for scale in (1.0, 1e3, 1e6, 1e9):
+        fits = (values >= EPOCH_SECONDS[0] * scale) & (values < EPOCH_SECONDS[1] * scale)
+        seconds[fits] = values[fits] / scale
+    absolute = ~np.isnan(seconds)
+
+    for padding in (1e6, 1e2, 1.0):
+        if (fits := (values * padding >= 1990e10) & (values * padding < 2100e10) & (values % 1 == 0)).any():
+            year, month, day, hour, minute, second = (values[fits] * padding // 100**n for n in range(5, -1, -1))
+            clock = np.where((hour % 100 < 24) & (minute % 100 < 60), hour % 100 * 3600 + minute % 100 * 60, np.nan)
+            seconds[fits], absolute[fits] = midnights(year, month % 100, day % 100) + clock + second % 100, False
+
+    # A counter of seconds or milliseconds also passes through the range of serial dates, but does not stay in it.
+    serial = (values >= SERIAL_DAYS[0]) & (values <= SERIAL_DAYS[1])
+    if serial.sum() >= 0.7 * np.isfinite(values).sum() and not re.search(r"\b(?:m?s|sec\w*)\b", column.heading.lower()):
+        seconds[serial] = np.round((values[serial] - _SERIAL_1970) * DAY)
+    return seconds, absolute
+
+
+def _number(cell: str) -> float:
+    try:
+        value = float(cell)
+    except ValueError:
+        number = numeral(cell)
+        value = math.nan if number is None else number.with_comma if number.mark == "," else number.with_point
+    return value if abs(value) < 1e20 else math.nan
+
+
+def _localised(
+    table: Table, source: Column, wall: NDArray[np.float64], dateless: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    zone = _zone_in_file(table, source)
+    if zone is None:
+        zone = table.dialect.timezone
+        table.notices.append(Notice(f"Times that name no zone were read as {zone}.", "timezone"))
+    placed = place(wall, zone)
+    # In a few countries the clocks skip midnight, which does not make the date wrong.
+    if (impossible := placed.nonexistent & ~dateless).any():
+        raise source.error("nonexistent_time", np.argmax(impossible), timezone=zone)
+    if (guessed := placed.guessed & ~dateless).any():
+        table.notices.append(
+            Notice(
+                f"{counted(int(guessed.sum()), 'row')} from row {source.rows[guessed][0]} on fell in an hour that "
+                f"{zone} repeats. Each time was taken as the earlier one, and its repeat as the later."
+            )
+        )
+    return placed.times
+
+
+def _zone_in_file(table: Table, source: Column) -> tzinfo | None:
+    declared = [line for line in table.layout.preamble if re.match(r"\W*time ?zone\b", line, re.I)]
+    return next(filter(None, map(zone_named, (source.heading, source.unit, *declared))), None)
