@@ -1,13 +1,12 @@
 """Walk through a probe's log in order of time, deriving each calibration from what was known by then."""
 
-import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from statistics import median
 
 from .calibration import Calibration, CalibrationError
 from .points import LEAST_DIFFERENCE, Derived, Setting, derive
-from .records import CalibrationKind, CalibrationRecord, ProbeLog, ServiceKind, ServiceRecord
+from .records import CalibrationRecord, ProbeLog, ServiceKind, ServiceRecord
 from .refusals import refusal
 
 _RENEWALS = frozenset({ServiceKind.NEW_MEMBRANE, ServiceKind.NEW_PROBE})
@@ -15,6 +14,7 @@ _RENEWALS = frozenset({ServiceKind.NEW_MEMBRANE, ServiceKind.NEW_PROBE})
 _NEW_FOR = 3 * 86400.0
 # An inverting amplifier's air signal stays well clear of zero; that of swapped solutions does not.
 _PLAINLY_SWAPPED = 0.25
+_END_OF_TIME = 2.5e11
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,19 +45,20 @@ class History:
         derived = derive(record, self.setting, self.zero)
         new = derived.calibration
         air = new.baseline + new.sensitivity * new.span
-        is_measured = record.coefficients is None
-        if self.latest is not None:
-            ratio = new.sensitivity / self.latest.calibration.sensitivity
-            if is_measured and abs(ratio) < LEAST_DIFFERENCE:
-                raise refusal("signal_collapsed") if new.baseline_measured else _refuse("no_response", air, new)
-            if ratio < 0:
-                raise (
-                    _refuse("swapped", air, new) if is_measured and new.baseline_measured else refusal("reversed_sign")
-                )
-        elif record.kind == CalibrationKind.ZERO_AND_AIR and abs(air) < abs(new.baseline) * (
-            _PLAINLY_SWAPPED if stored else 1.0
-        ):
-            raise _refuse("swapped", air, new)
+        from_points = record.coefficients is None
+        two_levels = from_points and new.baseline_measured
+        if self.latest is None:
+            # A stored record has been through a review, or comes from a log that was in use elsewhere.
+            if two_levels and abs(air) < abs(new.baseline) * (_PLAINLY_SWAPPED if stored else 1.0):
+                raise refusal("swapped", air=air, zero=new.baseline)
+            return derived
+        ratio = new.sensitivity / self.latest.calibration.sensitivity
+        if from_points and abs(ratio) < LEAST_DIFFERENCE:
+            if not two_levels and abs(air - new.baseline) <= abs(new.baseline):
+                raise refusal("no_response", air=air, zero=new.baseline)
+            raise refusal("signal_collapsed")
+        if ratio < 0:
+            raise refusal("swapped", air=air, zero=new.baseline) if two_levels else refusal("reversed_sign")
         return derived
 
     def add_calibration(self, record: CalibrationRecord) -> None:
@@ -100,18 +101,19 @@ class History:
         return all(entry.derived.guess_error for entry in self.entries)
 
 
-def _refuse(reason: str, air: float, calibration: Calibration) -> CalibrationError:
-    return refusal(reason, air=air, zero=calibration.baseline)
+def is_dated(record: CalibrationRecord | ServiceRecord) -> bool:
+    """Return whether a record's time is a number of seconds that a calendar can show."""
+    return abs(record.time) < _END_OF_TIME
 
 
 def walk(log: ProbeLog, setting: Setting) -> History:
     """Return what a log amounts to. Records that make no sense are listed, not raised."""
     history = History(setting)
     for undated in (*log.calibrations, *log.services):
-        if not math.isfinite(undated.time):
+        if not is_dated(undated):
             history.unusable[undated.id] = "not_finite"
-    services = sorted((s for s in log.services if math.isfinite(s.time) and not s.excluded), key=lambda s: s.time)
-    for record in sorted((r for r in log.calibrations if math.isfinite(r.time)), key=lambda r: r.time):
+    services = sorted((s for s in log.services if is_dated(s) and not s.excluded), key=lambda s: s.time)
+    for record in sorted((r for r in log.calibrations if is_dated(r)), key=lambda r: r.time):
         due = bisect_right(services, record.time, key=lambda s: s.time)
         for service in services[len(history.services) : due]:
             history.add_service(service)

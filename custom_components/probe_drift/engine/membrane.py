@@ -9,7 +9,7 @@ from .oxygen import ATMOSPHERE, Values, benson_krause, exp, pressure_factor
 
 STANDARD_TEMPERATURE = 25.0
 _STANDARD_SOLUBILITY = benson_krause(STANDARD_TEMPERATURE, 0.0, ATMOSPHERE)
-_LARGEST_COEFFICIENT = 0.1
+LARGEST_COEFFICIENT = 0.1
 
 
 class Signal(StrEnum):
@@ -32,9 +32,9 @@ class Membrane:
     signal: Signal = Signal.PARTIAL_PRESSURE
 
     def __post_init__(self) -> None:
-        if not (abs(self.coefficient) <= _LARGEST_COEFFICIENT and 0 <= self.uncertainty <= _LARGEST_COEFFICIENT):
+        if not (abs(self.coefficient) <= LARGEST_COEFFICIENT and 0 <= self.uncertainty <= LARGEST_COEFFICIENT):
             raise ValueError(
-                f"A temperature coefficient is a fraction per °C of at most {_LARGEST_COEFFICIENT}, "
+                f"A temperature coefficient is a fraction per °C of at most {LARGEST_COEFFICIENT}, "
                 f"such as 0.022 ± 0.005, not {self.coefficient} ± {self.uncertainty}"
             )
 

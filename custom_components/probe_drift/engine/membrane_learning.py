@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 
 from .history import Entry
-from .membrane import STANDARD_TEMPERATURE, Membrane
+from .membrane import LARGEST_COEFFICIENT, STANDARD_TEMPERATURE, Membrane
 
 _DAY = 86400.0
 # Older calibrations add little but time, and may be of another membrane.
@@ -24,7 +24,8 @@ _MOST_CALIBRATIONS = 120
 _LEAST_TEMPERATURE_RANGE = 1.0
 # The exponential law is itself good to no better than this, per °C.
 _LEAST_UNCERTAINTY = 0.001
-_MOST_DEVIATIONS = 5.0
+# How far a recorded temperature may be from the membrane's, in °C.
+_THERMOMETER_ERROR = 0.4
 _RESTART_VARIANCE = 1.0
 _STEP_DEVIATIONS = 4.0
 _DEGREES_OF_FREEDOM = 5.0
@@ -43,10 +44,10 @@ def learn_membrane(prior: Membrane, entries: Sequence[Entry]) -> Membrane:
     known = [(entry, entry.derived.temperature) for entry in entries]
     rows = [(entry, temperature) for entry, temperature in known if temperature is not None][-_MOST_CALIBRATIONS:]
     temperatures = [temperature for _, temperature in rows]
-    if not prior.uncertainty or not rows or max(temperatures) - min(temperatures) < _LEAST_TEMPERATURE_RANGE:
+    if prior.uncertainty < _LEAST_UNCERTAINTY or not rows or np.ptp(temperatures) < _LEAST_TEMPERATURE_RANGE:
         return prior
 
-    bank = _FilterBank(prior.uncertainty)
+    bank = _FilterBank(prior)
     previous = None
     for entry, temperature in rows:
         calibration = entry.derived.calibration
@@ -62,11 +63,10 @@ def learn_membrane(prior: Membrane, entries: Sequence[Entry]) -> Membrane:
         previous = entry
 
     error, std = bank.error()
-    limit = _MOST_DEVIATIONS * prior.uncertainty
     return replace(
         prior,
-        coefficient=min(max(prior.coefficient + min(max(error, -limit), limit), -0.1), 0.1),
-        uncertainty=min(max(std, min(prior.uncertainty, _LEAST_UNCERTAINTY)), 0.1),
+        coefficient=min(max(prior.coefficient + error, -LARGEST_COEFFICIENT), LARGEST_COEFFICIENT),
+        uncertainty=min(max(std, _LEAST_UNCERTAINTY), prior.uncertainty),
     )
 
 
@@ -81,11 +81,13 @@ def _variance_at_span(entry: Entry) -> float:
 class _FilterBank:
     """One filter for each node of the grid. The state is level, slope and coefficient error; nodes come last."""
 
-    def __init__(self, uncertainty: float) -> None:
+    def __init__(self, prior: Membrane) -> None:
+        self._prior = prior
         self._state = np.zeros((3, _NOISE.size))
         self._covariance = np.zeros((3, 3, _NOISE.size))
         self._covariance[1, 1] = _SLOPE**2
-        self._covariance[2, 2] = uncertainty**2
+        self._covariance[2, 2] = prior.uncertainty**2
+        self._precision_of_points = np.zeros(_NOISE.size)
         self._log_weight = np.zeros(_NOISE.size)
 
     def advance(self, days: float) -> None:
@@ -123,12 +125,23 @@ class _FilterBank:
         covariance[0, 0] += step
         gain[0] += step
         total += step
+        self._precision_of_points += 1 / total
         state += gain * (miss / total)
         covariance -= gain[:, None] * (gain / total)
 
     def error(self) -> tuple[float, float]:
         """Return the mean and standard deviation of the coefficient's error, over the whole grid."""
+        prior_precision = self._prior.uncertainty**-2
+        precision = np.maximum(1 / self._covariance[2, 2] - prior_precision, 1e-9)
+        estimate = self._state[2] / (self._covariance[2, 2] * precision)
+        # A thermometer's own errors look like changes of temperature to which the probe does not respond. They pull
+        # the coefficient towards zero, all the way in a heated tank, so that pull counts as an error of the estimate.
+        dilution = np.minimum(_THERMOMETER_ERROR**2 * self._precision_of_points / precision, 1.0)
+        precision = 1 / (1 / precision + (dilution * self._prior.coefficient) ** 2)
+        variances = 1 / (precision + prior_precision)
+        means = estimate * precision * variances
+
         weight = np.exp(self._log_weight - self._log_weight.max())
         weight /= weight.sum()
-        mean = float(weight @ self._state[2])
-        return mean, math.sqrt(float(weight @ (self._covariance[2, 2] + (self._state[2] - mean) ** 2)))
+        mean = float(weight @ means)
+        return mean, math.sqrt(float(weight @ (variances + (means - mean) ** 2)))

@@ -9,7 +9,7 @@ from .membrane import STANDARD_TEMPERATURE, Membrane
 from .oxygen import benson_krause
 from .records import CalibrationRecord, Coefficients, Conditions, OxygenUnit, Point, PointKind
 from .refusals import refusal
-from .validity import is_sentinel, plausible, plausible_pressure, plausible_salinity, plausible_temperature
+from .validity import has_sentinel, plausible, plausible_pressure, plausible_salinity, plausible_temperature
 
 # A calibration of unknown temperature was made somewhere between a spring pond and a discus tank.
 _GUESSED_TEMPERATURE = 22.0
@@ -31,6 +31,9 @@ _LEAST_SPREAD = 20.0
 # Two signals must differ by this share of their size, and by this many standard errors.
 LEAST_DIFFERENCE = 0.05
 _LEAST_ERRORS_APART = 4.0
+
+# No unit needs more range than this, and squares stay finite within it.
+_SMALLEST, _LARGEST = 1e-30, 1e30
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +72,6 @@ class _Reading:
 
 def derive(record: CalibrationRecord, setting: Setting, zero: Calibration | None) -> Derived:
     """Return a record's calibration, through the kept `zero` if it has none of its own, or raise CalibrationError."""
-    if not math.isfinite(record.time):
-        raise refusal("not_finite")
     if record.coefficients is not None:
         conditions = [record.coefficients.conditions]
         response = _response(conditions[0], setting)
@@ -121,9 +122,9 @@ def _response(conditions: Conditions, setting: Setting) -> float:
 
 def _from_coefficients(time: float, given: Coefficients, response: float) -> Calibration:
     numbers = (given.baseline, given.sensitivity, given.baseline_se, given.sensitivity_se, given.covariance, given.span)
-    if not all(map(math.isfinite, numbers)):
+    if not all(abs(number) < _LARGEST for number in numbers):
         raise refusal("not_finite")
-    if given.sensitivity == 0 or given.span <= 0 or min(given.baseline_se, given.sensitivity_se) < 0:
+    if min(abs(given.sensitivity), given.span) < _SMALLEST or min(given.baseline_se, given.sensitivity_se) < 0:
         raise refusal("bad_coefficients")
     return Calibration(
         time,
@@ -139,9 +140,11 @@ def _from_coefficients(time: float, given: Coefficients, response: float) -> Cal
 def _reading(point: Point, setting: Setting) -> _Reading:
     if not point.samples:
         raise refusal("no_samples")
-    if any(map(is_sentinel, (*point.samples, point.resolution or 0.0))):
+    if has_sentinel((*point.samples, point.resolution or 0.0)):
         raise refusal("not_finite")
     signal = math.fsum(point.samples) / len(point.samples)
+    if abs(signal) < _SMALLEST:
+        signal = 0.0
     if point.kind == PointKind.ZERO:
         return _Reading(point, signal, 0.0, 0.0, 1.0)
     percent, std = (100.0, 0.0) if point.kind == PointKind.AIR else _reference(point, setting)
@@ -153,7 +156,7 @@ def _reference(point: Point, setting: Setting) -> tuple[float, float]:
     """Return a reference reading and its standard deviation, in % saturation."""
     if point.reference is None:
         raise refusal("no_reference")
-    if not math.isfinite(point.reference) or not math.isfinite(point.accuracy or 0.0):
+    if has_sentinel((point.reference, point.accuracy or 0.0)):
         raise refusal("not_finite")
     per_unit = 1.0
     if point.unit == OxygenUnit.MG_PER_L:
@@ -173,8 +176,8 @@ def _signal_variance(reading: _Reading, air_signal: float) -> float:
     variance = (point.resolution or 0.0) ** 2 / 12 + (_LEAST_ERROR * air_signal) ** 2
     if count == 1:
         variance += (_TYPED_ERROR * air_signal) ** 2
-    elif min(point.samples) < max(point.samples):
-        variance += sum((sample - reading.signal) ** 2 for sample in point.samples) / (count - 1) / count
+    elif point.samples.count(point.samples[0]) < count:
+        variance += math.dist(point.samples, (reading.signal,) * count) ** 2 / (count - 1) / count
     elif not point.resolution:
         variance += (_UNKNOWN_STEP_ERROR * air_signal) ** 2
     if not point.settled:
@@ -184,28 +187,25 @@ def _signal_variance(reading: _Reading, air_signal: float) -> float:
 
 def _from_readings(time: float, readings: Sequence[_Reading], zero: Calibration | None) -> Calibration:
     """Fit both coefficients where the points, lowest level first, pin down a zero; else the sensitivity alone."""
-    if not readings or readings[-1].point.kind == PointKind.ZERO:
+    if all(reading.point.kind == PointKind.ZERO for reading in readings):
         raise refusal("no_air_point")
     low, high = readings[0], readings[-1]
     if high.level < max(_LOWEST_REFERENCE * high.response, 3 * high.level_std):
         raise refusal("reference_too_low", percent=high.level / high.response)
     if high.level - low.level >= _LEAST_SPREAD * high.response:
-        if any(reading.point.kind == PointKind.ZERO for reading in readings) or low.level <= high.level / 4:
-            _check_apart(low, high)
-            return _regress(time, readings)
-        if low.signal != high.signal:
-            both = _regress(time, readings)
-            if both.baseline_se <= _WORST_EXTRAPOLATED_ZERO * abs(both.sensitivity) * 100 * high.response:
-                return both
-        _check_apart(low, high, least=0.0)
+        difference = abs(high.signal - low.signal)
+        if difference <= LEAST_DIFFERENCE * max(abs(low.signal), abs(high.signal)):
+            raise refusal("indistinguishable", air=high.signal, zero=low.signal)
+        both = _regress(time, readings)
+        slope = abs(both.sensitivity)
+        if low.level <= high.level / 4:
+            noise = math.sqrt(_signal_variance(low, difference) + _signal_variance(high, difference))
+            if difference <= _LEAST_ERRORS_APART * noise or slope <= 2 * both.sensitivity_se:
+                raise refusal("indistinguishable", air=high.signal, zero=low.signal)
+            return both
+        if both.baseline_se <= _WORST_EXTRAPOLATED_ZERO * slope * 100 * high.response:
+            return both
     return _through_zero(time, readings, zero)
-
-
-def _check_apart(low: _Reading, high: _Reading, least: float = LEAST_DIFFERENCE) -> None:
-    difference = abs(high.signal - low.signal)
-    error = math.sqrt(_signal_variance(low, difference) + _signal_variance(high, difference))
-    if difference <= least * max(abs(low.signal), abs(high.signal), _LEAST_ERRORS_APART * error / LEAST_DIFFERENCE):
-        raise refusal("indistinguishable", air=high.signal, zero=low.signal)
 
 
 def _regress(time: float, readings: Sequence[_Reading]) -> Calibration:
@@ -223,7 +223,7 @@ def _regress(time: float, readings: Sequence[_Reading]) -> Calibration:
     # Points that disagree by more than their stated errors are worse than stated.
     inflation = max(1.0, misfit / (len(readings) - 2)) if len(readings) > 2 else 1.0
     slope_variance = inflation / spread
-    if slope**2 <= 4 * slope_variance:
+    if slope == 0:
         raise refusal("indistinguishable", air=high.signal, zero=low.signal)
     # All readings come from one meter, so more of them never beat its accuracy.
     at_span = inflation / total + slope_variance * (high.level - level) ** 2

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .anchors import Anchors
 from .calibration import Calibration
-from .history import History, walk
+from .history import History, is_dated, walk
 from .membrane import STANDARD_TEMPERATURE, UNCOMPENSATED, Membrane
 from .membrane_learning import learn_membrane
 from .models import MODELS, Break, DriftModel, Mode, fit
@@ -116,7 +116,10 @@ def fit_probe(log: ProbeLog, settings: ProbeSettings) -> "ProbeModel":
     drift = fit(
         [entry.derived.calibration for entry in history.entries],
         settings.model,
-        breaks=[Break(s.time, keeps_baseline=s.kind != ServiceKind.NEW_SCALE) for s in history.services],
+        breaks=[
+            Break(s.time, keeps_baseline=s.kind != ServiceKind.NEW_SCALE, keeps_trend=s.kind != ServiceKind.NEW_PROBE)
+            for s in history.services
+        ],
         length=settings.length,
         learn_length=settings.learn_length,
     )
@@ -170,8 +173,12 @@ class ProbeModel:
         """Return the membrane as learned from the calibrations."""
         return self._membrane if self._settings.membrane else None
 
-    def read(self, time: float, raw: float, conditions: Conditions = Conditions()) -> Oxygen | None:  # noqa: B008
-        """Return the oxygen that a raw value stands for, or None if it cannot be known. This never refits."""
+    def read(self, time: float, raw: float, conditions: Conditions) -> Oxygen | None:
+        """Return the oxygen that a raw value stands for, or None if it cannot be known.
+
+        This never refits, so it gives None for a time before the latest calibration too. An implausible condition
+        counts as unknown. Whether the raw value itself is valid is for `validity` to say.
+        """
         temperature, pressure, salinity = conditions.temperature, conditions.pressure, conditions.salinity
         if temperature is not None and not plausible_temperature(temperature):
             temperature = None
@@ -202,8 +209,11 @@ class ProbeModel:
         mode: Mode = "online",
     ) -> OxygenSeries:
         """Do as `read` for arrays. Each condition is an array like `raw`, one number, or None."""
+        corrected = self._drift.correct(times, raw, mode)
         moments = np.asarray(times, dtype=np.float64)
-        corrected = self._drift.correct(moments, raw, mode)
+        for name, values in (("temperature", temperature), ("pressure", pressure), ("salinity", salinity)):
+            if values is not None and np.shape(values) not in ((), corrected.value.shape):
+                raise ValueError(f"{name} must be one number or have the shape of raw, not {np.shape(values)}")
         degrees = within(temperature, TEMPERATURE_RANGE)
         pressures = within(pressure, PRESSURE_RANGE, self._settings.pressure)
         salinities = within(salinity, SALINITY_RANGE, self._settings.salinity)
@@ -215,11 +225,22 @@ class ProbeModel:
         return OxygenSeries(saturation, std, saturation * per_percent, std * per_percent)
 
     def health(self, time: float) -> Health | None:
-        """Return how worn the membrane is at a time, or None while the probe is not calibrated."""
-        sensitivity = float(self._drift.coefficients(np.array([time]), "online").sensitivity[0])
+        """Return how worn the membrane is, or None while not calibrated. This refits only for a time in the past."""
+        index = bisect_right(self._times, time) - 1
+        if index < 0:
+            return None
+        entry = self._history.entries[index]
+        if index == len(self._times) - 1:
+            # Two readings give the forecast's slope, and unlike its coefficients they never cost a refit.
+            last = entry.derived.calibration
+            signal = last.sensitivity * last.span
+            low, high = (self._drift.correct_now(time, raw)[0] for raw in (last.baseline, last.baseline + signal))
+            sensitivity = signal / (high - low) if high != low else math.nan
+        else:
+            sensitivity = float(self._drift.coefficients(np.array([time]), "online").sensitivity[0])
         if not math.isfinite(sensitivity):
             return None
-        percent = 100 * sensitivity / self._history.entries[bisect_right(self._times, time) - 1].new_sensitivity
+        percent = 100 * sensitivity / entry.new_sensitivity
         return Health(percent, percent < _NEARLY_SPENT)
 
     def review(self, record: CalibrationRecord, after: ServiceKind | None = None) -> Review:
@@ -227,7 +248,7 @@ class ProbeModel:
 
         With `after`, it is judged as if that service had come just before it.
         """
-        if not math.isfinite(record.time):
+        if not is_dated(record):
             raise refusal("not_finite")
         log = self._log
         services = tuple(service for service in log.services if service.time <= record.time)

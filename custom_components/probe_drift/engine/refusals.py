@@ -12,7 +12,8 @@ REASONS: Mapping[str, str] = MappingProxyType(
         "no_response": "The signal of {air} cannot be told from the probe's zero of {zero}.",
         "signal_collapsed": (
             "The probe gave under a twentieth of its last calibrated signal. Check the probe and its cable. "
-            "If the logger, its gain or its unit has changed, record a new scale first."
+            "If the logger, its gain or its unit has changed, record a new scale first. "
+            "If the last calibration was wrong, exclude it."
         ),
         "reversed_sign": (
             "The signal moves the other way than in earlier calibrations. "

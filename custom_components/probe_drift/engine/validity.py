@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from itertools import pairwise
 
 SATURATION_RANGE = (-20.0, 500.0)
@@ -27,6 +28,11 @@ _LOW_SATURATION = 25.0
 def is_sentinel(value: float) -> bool:
     """Return whether a value is a logger's code for "no reading", or no finite number at all."""
     return not abs(value) < _OVERFLOW or value in _SENTINELS
+
+
+def has_sentinel(values: Sequence[float]) -> bool:
+    """Return whether `is_sentinel` holds for any of some values, at a fraction of the cost of asking for each."""
+    return math.isnan(sum(values)) or max(map(abs, values)) >= _OVERFLOW or not _SENTINELS.isdisjoint(values)
 
 
 def plausible(saturation: float) -> bool:

@@ -11,9 +11,9 @@ from ..calibration import Calibration
 from .history import Floats, History, Indices
 
 Mode = Literal["online", "offline"]
-_Number = TypeVar("_Number", float, Floats)
+Number = TypeVar("Number", float, Floats)
 # Baseline, sensitivity, their variances and their covariance.
-Moments = tuple[_Number, _Number, _Number, _Number, _Number]
+Moments = tuple[Number, Number, Number, Number, Number]
 
 
 class Trajectory(NamedTuple):
@@ -125,7 +125,7 @@ class DriftModel(ABC):
         """Return the moments at a time from the latest calibration on."""
 
 
-def _invert(raw: _Number, moments: Moments[_Number]) -> tuple[_Number, _Number]:
+def _invert(raw: Number, moments: Moments[Number]) -> tuple[Number, Number]:
     """Return y = (raw − b0) / b1 and, to first order, its variance."""
     baseline, sensitivity, baseline_var, sensitivity_var, covariance = moments
     value = (raw - baseline) / sensitivity

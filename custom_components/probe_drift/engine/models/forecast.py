@@ -10,41 +10,50 @@ from operator import mul
 import numpy as np
 
 from .history import Floats, Indices
-from .process import MEAN, SLOPE, SWING, TIME_SCALES, VALUE, Hypotheses
+from .process import MEAN, SLOPE, SWING, TIME_SCALES, VALUE, Hypotheses, transitions
 
 _TERMS = len(TIME_SCALES) + 1
 _PAIRS = np.triu_indices(_TERMS)
 _SCALES = TIME_SCALES.tolist()
-SIZE = _TERMS + len(_PAIRS[0]) + 1
+# Unlikely but wild hypotheses would dominate the variance, although they hardly move the 95 % interval, which is what
+# it stands for. So none counts for more than this many times the typical variance.
+_WIDEST = 10.0
+# Counting the disagreement between accounts this much makes the interval reach any with a chance of 15 % or more.
+_DISAGREEMENT = 1.5
 
 
-def summarise(states: list[Floats], weights: Floats, hypotheses: Hypotheses, direction: int = 1) -> Floats:
+def summarise(states: list[Floats], weights: Floats, hypotheses: Hypotheses, pace: float) -> Floats:
     """Return the forecast of a mixture of banks, with `weights` shaped (banks, hypotheses) and summing to one.
 
-    A `direction` of -1 looks back in time instead.
+    `pace` is how many days ahead it is likely to be wanted. A negative one looks back in time instead.
     """
-    from_slope = direction * TIME_SCALES[:, None] * hypotheses.slope_is
+    from_slope = math.copysign(1, pace) * TIME_SCALES[:, None] * hypotheses.slope_is
     from_swing = -hypotheses.swing_is
+    noises = hypotheses.loadings[2 * len(_SCALES) :]
+    move = transitions(np.array([abs(pace)]))[0, [0, 1, 4]] @ hypotheses.loadings
+    ahead = np.vstack([np.ones(len(hypotheses)), math.copysign(1, pace) * move[0], move[1]])
     origin = states[0][VALUE, MEAN, 0]
-    mean, form = np.zeros(_TERMS), np.zeros((_TERMS, _TERMS))
-    for state, weight in zip(states, weights, strict=True):
-        terms = np.vstack(
-            [state[VALUE, MEAN] - origin, from_slope * state[SLOPE, MEAN] + from_swing * state[SWING, MEAN]]
-        )
-        mean += terms @ weight
+    masses = weights.sum(axis=1)
+    means, form, expected = np.empty((len(states), _TERMS)), np.zeros((_TERMS, _TERMS)), np.zeros(len(noises))
+    for number, (state, weight) in enumerate(zip(states, weights, strict=True)):
+        terms = np.vstack([state[VALUE, MEAN] - origin, from_slope * state[SLOPE, MEAN] + from_swing * state[SWING, MEAN]])
+        means[number] = terms @ weight / masses[number]
+        terms -= means[number, :, None]
         form += terms * weight @ terms.T
-        covariance = state[:, :3] * weight
+
+        width = np.einsum("ik,ijk,jk->k", ahead, state[:, :3], ahead) + move[2]
+        tamed = weight * np.minimum(1, _WIDEST * math.exp(weight @ np.log(width) / masses[number]) / width)
+        expected += noises @ tamed
+        covariance = state[:, :3] * tamed
         form[0, 0] += covariance[VALUE, VALUE].sum()
         form[0, 1:] += 2 * (from_slope @ covariance[VALUE, SLOPE] + from_swing @ covariance[VALUE, SWING])
-        form[1:, 1:] += (
-            from_slope * covariance[SLOPE, SLOPE] + 2 * from_swing * covariance[SLOPE, SWING]
-        ) @ from_slope.T
+        form[1:, 1:] += (from_slope * covariance[SLOPE, SLOPE] + 2 * from_swing * covariance[SLOPE, SWING]) @ from_slope.T
         form[1:, 1:] += from_swing * covariance[SWING, SWING] @ from_swing.T
-    form -= np.outer(mean, mean)
+    mean = masses @ means
+    form += _DISAGREEMENT * masses * (means - mean).T @ (means - mean)
     mean[0] += origin
 
     # What the future adds: 2x − 2u − u² for a slope, 2u − u² for a swing, and the days themselves for a walk.
-    expected = hypotheses.loadings[2 * len(_SCALES) :] @ weights.sum(axis=0)
     slope, swing = expected[:-1].reshape(2, -1)
     form[0, 1:] += 2 * (swing - slope * TIME_SCALES**2)
     form[1:, 1:] -= np.diag(swing + slope * TIME_SCALES**2)

@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from .history import Floats, Indices
-from .process import Hypotheses
+from .process import TIME_SCALES, Hypotheses
 
-# Steps of a Kronecker sequence, which spreads points evenly over six dimensions: powers of the root of x⁷ = x + 1.
-_STRIDES = 1.1127756842787055 ** -np.arange(1.0, 7.0)
+# Steps of a Kronecker sequence, which spreads points evenly over eight dimensions: powers of the root of x⁹ = x + 1.
+_STRIDES = 1.085070245491451 ** -np.arange(1.0, 9.0)
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Prior:
     slope: tuple[float, ...]  # per day
     swing: tuple[float, ...]
     repeatability: tuple[float, ...]
+    understatement: tuple[float, ...]  # a factor on the standard error
+    settling: tuple[float, ...]  # in all, however long it takes
     # The chance of each of the process's time scales.
     slope_scales: tuple[float, ...]
     swing_scales: tuple[float, ...]
@@ -33,21 +35,34 @@ class Prior:
     event_size: float
     # How far a forecast may move from the last calibration.
     reach: float
+    travel: float = 3.0
 
     @cached_property
     def hypotheses(self) -> Hypotheses:
         """Return `count` equally likely hypotheses."""
-        slope, repeatability, walk, swing, slope_scale, swing_scale = (
-            0.5 + np.outer(_STRIDES, np.arange(1, self.count + 1))
-        ) % 1
+        points = np.random.default_rng(SEED).random((8, self.count)) if SEED < 0 else _sobol(self.count)
+        slope, repeatability, walk, swing, slope_scale, swing_scale, understatement, settling = points
+        slopes = _variances(slope, self.slope)
+        # A steep slope cannot last: it would take the signal beyond anything that a probe can give.
+        longest = np.maximum(TIME_SCALES.searchsorted(self.travel / np.sqrt(slopes)) - 1, 0)
+        slope_scales = np.minimum(_choices(slope_scale, self.slope_scales), longest)
         return Hypotheses(
             walk=_variances(walk, self.walk),
-            slope=_variances(slope, self.slope),
-            slope_scale=_choices(slope_scale, self.slope_scales),
+            slope=slopes,
+            slope_scale=slope_scales,
             swing=_variances(swing, self.swing),
             swing_scale=_choices(swing_scale, self.swing_scales),
             repeatability=_variances(repeatability, self.repeatability),
+            understatement=_variances(understatement, self.understatement),
+            settling=_variances(settling, self.settling) / TIME_SCALES[slope_scales] ** 2,
         )
+
+
+SEED = 0
+
+
+def _sobol(count):
+    return (0.5 + 0.137 * SEED * np.arange(1, 9)[:, None] ** 2 + np.outer(_STRIDES, np.arange(1, count + 1))) % 1
 
 
 def _variances(uniform: Floats, quantiles: tuple[float, ...]) -> Floats:
@@ -63,11 +78,13 @@ SENSITIVITY = Prior(
     walk=(0.0002, 0.0008, 0.002, 0.006, 0.04),
     slope=(0.00002, 0.0002, 0.001, 0.004, 0.06),
     swing=(0.0005, 0.001, 0.003, 0.015, 0.2),
-    repeatability=(0.002, 0.007, 0.012, 0.02, 0.15),
+    repeatability=(0.001, 0.006, 0.01, 0.016, 0.05),
+    understatement=(1, 1, 1.5, 4),
+    settling=(0.001, 0.003, 0.03, 0.5),
     slope_scales=(0.05, 0.2, 0.4, 0.35),
     swing_scales=(0.25, 0.35, 0.3, 0.1),
-    step=(0.005, 0.015),
-    botch=(0.015, 0.003),
+    step=(0.008, 0.025),
+    botch=(0.014, 0.002),
     event_size=0.25,
     reach=0.5,
 )
@@ -76,11 +93,13 @@ BASELINE = Prior(
     walk=(0.00005, 0.0002, 0.0005, 0.002, 0.03),
     slope=(0.000002, 0.00001, 0.00003, 0.0002, 0.01),
     swing=(0.0002, 0.0005, 0.001, 0.005, 0.2),
-    repeatability=(0.0005, 0.0015, 0.003, 0.008, 0.15),
+    repeatability=(0.0003, 0.0012, 0.0025, 0.005, 0.04),
+    understatement=(1, 1, 1.5, 4),
+    settling=(0.0001, 0.0003, 0.002, 0.03),
     slope_scales=(0.05, 0.2, 0.4, 0.35),
     swing_scales=(0.25, 0.35, 0.3, 0.1),
-    step=(0.01, 0.01),
-    botch=(0.003, 0.005),
+    step=(0.015, 0.015),
+    botch=(0.001, 0.002),
     event_size=0.1,
     reach=0.25,
 )

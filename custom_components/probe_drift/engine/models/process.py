@@ -5,7 +5,7 @@ to zero. The state is (value, slope, swing), and time is in days. A bank's state
 the covariance matrix, with the mean as a fourth column.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -27,16 +27,21 @@ class Hypotheses:
     swing: Floats
     swing_scale: Indices
     repeatability: Floats
+    # The factor by which a measurement's stated variance is too small, as it is when its samples are correlated.
+    understatement: Floats
+    # A further slope that a new probe starts with, and which is not renewed.
+    settling: Floats
 
     def __len__(self) -> int:
         return len(self.walk)
 
     def take(self, chosen: Indices) -> "Hypotheses":
         """Return some of the hypotheses."""
-        return Hypotheses(
-            *(self.walk[chosen], self.slope[chosen], self.slope_scale[chosen]),
-            *(self.swing[chosen], self.swing_scale[chosen], self.repeatability[chosen]),
-        )
+        return Hypotheses(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def noise(self, stated: float) -> Floats:
+        """Return the variance of a measurement whose own samples suggest `stated`."""
+        return self.repeatability + stated * self.understatement
 
     @cached_property
     def slope_is(self) -> Floats:
@@ -110,4 +115,4 @@ def restart(state: Floats, value: float, noise: Floats) -> None:
 def forget_trend(state: Floats, hypotheses: Hypotheses) -> None:
     """Return the slope and the swing to their priors, in place."""
     state[1:] = state[:, 1:3] = 0.0
-    state[SLOPE, SLOPE], state[SWING, SWING] = hypotheses.slope, hypotheses.swing
+    state[SLOPE, SLOPE], state[SWING, SWING] = hypotheses.slope + hypotheses.settling, hypotheses.swing

@@ -20,6 +20,8 @@ _PRIOR_CALIBRATIONS = 20
 # The chance, at each calibration, that the probe has changed character, so that no hypothesis is ever ruled out.
 _CHANGE = 0.003
 _GAPS_AT_ONCE = 64
+# The days between calibrations that are expected before any have been seen.
+_FIRST_PACE = 7.0
 
 
 class Series(NamedTuple):
@@ -30,6 +32,10 @@ class Series(NamedTuple):
     noise: Floats
     new_level: Flags
     new_trend: Flags
+
+    def pace(self, position: int) -> float:
+        """Return the usual days between the measurements up to `position`."""
+        return float(_FIRST_PACE + self.days[position] - self.days[0]) / (position + 1)
 
 
 class Event(NamedTuple):
@@ -61,11 +67,13 @@ class _Candidate(NamedTuple):
 class Tracker:
     """A Kalman filter for each hypothesis and account. The work for a measurement does not grow with their number."""
 
-    def __init__(self, prior: Prior, series: Series) -> None:
+    def __init__(self, prior: Prior, series: Series, change: float | None = None) -> None:
+        self._change = change or _CHANGE
         self.prior, self.series = prior, series
         self.hypotheses = prior.hypotheses
         self.accounts = [Account(start(self.hypotheses), np.full(prior.count, 1 / prior.count), (), (0, 0, 0, 0))]
         self.log_evidence = 0.0
+        self._pace = _FIRST_PACE
 
     def run(self) -> Iterator[int]:
         """Take in the measurements one by one, and yield the position of each."""
@@ -75,7 +83,7 @@ class Tracker:
             if position % _GAPS_AT_ONCE == 0:
                 table = transitions(gaps[position : position + _GAPS_AT_ONCE])
             move = table[position % _GAPS_AT_ONCE] @ self.hypotheses.loadings
-            total_noise = noise + self.hypotheses.repeatability
+            total_noise = self.hypotheses.noise(noise)
             for account in self.accounts:
                 advance(account.state, move)
                 if series.new_trend[position]:
@@ -84,11 +92,18 @@ class Tracker:
                     restart(account.state, value, total_noise)
             if not series.new_level[position]:
                 self._weigh(position, value, total_noise)
+            self._pace = series.pace(position)
             yield position
 
     def forecast(self) -> Floats:
         """Return the forecast from the latest measurement."""
-        return summarise([account.state for account in self.accounts], self.weights(), self.hypotheses)
+        return summarise([account.state for account in self.accounts], self.weights(), self.hypotheses, self._pace)
+
+    def estimate(self) -> tuple[float, float]:
+        """Return the mean and the variance of the value at the latest measurement."""
+        mean = sum(float(item.weights @ item.state[VALUE, MEAN]) for item in self.accounts)
+        spreads = (item.weights @ (item.state[VALUE, VALUE] + (item.state[VALUE, MEAN] - mean) ** 2) for item in self.accounts)
+        return mean, float(sum(spreads))
 
     def weights(self) -> Floats:
         """Return the posterior, shaped (accounts, hypotheses)."""
@@ -118,7 +133,7 @@ class Tracker:
     def _explain(self, account: Account, position: int, value: float, noise: Floats) -> list[_Candidate]:
         """Return the three explanations of a measurement: ordinary, botched, and after a step."""
         mass = float(account.weights.sum())
-        weights = (1 - _CHANGE) * account.weights + _CHANGE * mass / len(noise)
+        weights = (1 - self._change) * account.weights + self._change * mass / len(noise)
         miss = value - account.state[VALUE, MEAN]
         squared, variance = miss * miss, account.state[VALUE, VALUE] + noise
         typical = float(weights @ miss) / mass
