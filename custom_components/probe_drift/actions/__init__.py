@@ -1,0 +1,1 @@
+"""What the actions take, and how they turn it into records."""

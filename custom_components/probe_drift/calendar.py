@@ -1,0 +1,112 @@
+"""A calendar of each source's due and past calibrations."""
+
+from datetime import datetime, timedelta
+from typing import Final, override
+
+from homeassistant.components.calendar import CalendarEntity, CalendarEvent
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
+
+from .coordinator import ProbeDriftConfigEntry
+from .engine.records import CalibrationRecord, ServiceRecord
+from .entity import source_device
+from .fleet import FLEET
+from .messages import translate
+from .probes.probe import Probe, Topic
+
+PARALLEL_UPDATES = 0
+
+PAST_EVENT_LENGTH: Final = timedelta(minutes=15)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: ProbeDriftConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add an entry's calendar."""
+    async_add_entities([CalibrationCalendar(entry, hass.data[FLEET].probes_of(entry))])
+
+
+class CalibrationCalendar(CalendarEntity):
+    """Is on while one of the probes is due."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+    _attr_translation_key = "calibrations"
+
+    def __init__(self, entry: ProbeDriftConfigEntry, probes: list[Probe]) -> None:
+        self._probes = probes
+        self._attr_unique_id = f"{entry.entry_id}_calibrations"
+        self._attr_device_info = source_device(entry)
+        self._write_pending = False
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        for probe in self._probes:
+            self.async_on_remove(probe.async_listen(Topic.OUTLOOK, self._async_outlook_changed))
+
+    @property
+    @override
+    def event(self) -> CalendarEvent | None:
+        return min(self._due_events(), key=lambda event: event.start, default=None)
+
+    @override
+    async def async_get_events(
+        self, hass: HomeAssistant, start_date: datetime, end_date: datetime
+    ) -> list[CalendarEvent]:
+        events = [
+            event
+            for event in self._due_events()
+            if event.start_datetime_local < end_date and event.end_datetime_local > start_date
+        ]
+        after, before = (start_date - PAST_EVENT_LENGTH).timestamp(), end_date.timestamp()
+        for probe in self._probes:
+            log = probe.logbook.log
+            records: tuple[CalibrationRecord | ServiceRecord, ...] = (*log.calibrations, *log.services)
+            events += [
+                self._past_event(probe, record)
+                for record in records
+                if after < record.time < before and not record.excluded
+            ]
+        return sorted(events, key=lambda event: event.start_datetime_local)
+
+    @callback
+    def _async_outlook_changed(self) -> None:
+        # The hourly plan changes every probe in one go, and one write is enough for all.
+        if not self._write_pending:
+            self._write_pending = True
+            self.hass.async_create_task(self._async_write(), eager_start=False)
+
+    async def _async_write(self) -> None:
+        self._write_pending = False
+        self.async_write_ha_state()
+
+    def _due_events(self) -> list[CalendarEvent]:
+        """Return all-day events, each running on to today while its probe waits."""
+        today = dt_util.now().date()
+        events = []
+        for probe in self._probes:
+            if probe.outlook.rule is None or not probe.enabled:
+                continue
+            due_at = probe.outlook.due_at
+            day = today if due_at is None else dt_util.as_local(dt_util.utc_from_timestamp(due_at)).date()
+            events.append(
+                CalendarEvent(
+                    start=day,
+                    end=max(day, today) + timedelta(days=1),
+                    summary=translate(self.hass, "common", "calendar_due", {"name": probe.name}),
+                    uid=f"{probe.id}_due",
+                )
+            )
+        return events
+
+    def _past_event(self, probe: Probe, record: CalibrationRecord | ServiceRecord) -> CalendarEvent:
+        start = dt_util.utc_from_timestamp(record.time)
+        key = "calendar_serviced" if isinstance(record, ServiceRecord) else "calendar_calibrated"
+        return CalendarEvent(
+            start=start,
+            end=start + PAST_EVENT_LENGTH,
+            summary=translate(self.hass, "common", key, {"name": probe.name}),
+            description=record.note or None,
+            uid=f"{probe.id}_{record.id}",
+        )

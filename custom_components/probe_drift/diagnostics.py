@@ -1,0 +1,41 @@
+"""Diagnostics of a source and its probes."""
+
+from dataclasses import asdict
+from typing import Any, Final
+
+from homeassistant.components.diagnostics import async_redact_data
+from homeassistant.const import CONF_PASSWORD, CONF_URL, CONF_USERNAME
+from homeassistant.core import HomeAssistant
+
+from .const import CONF_SERIAL
+from .coordinator import ProbeDriftConfigEntry
+from .engine.records import ProbeLog
+from .fleet import FLEET
+from .probes.probe import Probe
+from .summaries import log_summary, schedule_summary
+
+TO_REDACT: Final = {CONF_PASSWORD, CONF_SERIAL, CONF_URL, CONF_USERNAME, "note"}
+LATEST_RECORDS: Final = 100
+
+
+async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: ProbeDriftConfigEntry) -> dict[str, Any]:
+    """Return what a bug report needs, without logins, addresses or notes."""
+    probes = [_probe_diagnostics(probe) for probe in hass.data[FLEET].probes_of(entry)]
+    return async_redact_data({"data": dict(entry.data), "options": dict(entry.options), "probes": probes}, TO_REDACT)
+
+
+def _probe_diagnostics(probe: Probe) -> dict[str, Any]:
+    log, live, membrane = probe.logbook.log, probe.live, probe.model.membrane
+    latest = ProbeLog(log.calibrations[-LATEST_RECORDS:], log.services[-LATEST_RECORDS:])
+    return {
+        **schedule_summary(probe),
+        "config": dict(probe.entry.subentries[probe.id].data),
+        "raw": live.raw,
+        "conditions": asdict(live.conditions),
+        "oxygen": live.oxygen and live.oxygen._asdict(),
+        "learned_membrane": membrane and asdict(membrane),
+        "excursion": probe.excursion.as_stored(),
+        "storage_trouble": probe.logbook.trouble,
+        "calibration_count": len(log.calibrations),
+        **log_summary(latest, probe.model),
+    }

@@ -1,0 +1,51 @@
+"""A probe's data as CSV files, behind links that a dialog can hand to the browser."""
+
+from datetime import timedelta
+from enum import StrEnum
+from typing import Final
+
+from aiohttp import hdrs, web
+from homeassistant.components.http.auth import async_sign_path
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
+from homeassistant.util import slugify
+
+from .const import DOMAIN
+from .engine.tables import write_log
+from .fleet import FLEET
+
+LINK_LIFE: Final = timedelta(minutes=30)
+
+
+class Download(StrEnum):
+    """What can be downloaded."""
+
+    CALIBRATIONS = "calibrations"
+    HISTORY = "history"
+
+
+@callback
+def async_download_link(hass: HomeAssistant, probe_id: str, download: Download) -> str:
+    """Return a path that needs no login for a while."""
+    return async_sign_path(hass, DownloadView.url.format(probe_id=probe_id, download=download), LINK_LIFE)
+
+
+class DownloadView(HomeAssistantView):
+    """Serves the files to a logged-in user or a signed link."""
+
+    url: str = f"/api/{DOMAIN}/{{probe_id}}/{{download}}.csv"
+    name = f"api:{DOMAIN}:download"
+
+    async def get(self, request: web.Request, probe_id: str, download: str) -> web.Response:
+        """Return one file."""
+        hass = request.app[KEY_HASS]
+        probe = hass.data[FLEET].probes.get(probe_id)
+        if probe is None or probe.logbook.trouble or download not in Download:
+            raise web.HTTPNotFound
+        body = await hass.async_add_executor_job(write_log, probe.logbook.log, probe.model.calibrations)
+        return web.Response(
+            body=body,
+            content_type="text/csv",
+            charset="utf-8",
+            headers={hdrs.CONTENT_DISPOSITION: f'attachment; filename="{slugify(probe.name)}_{download}.csv"'},
+        )

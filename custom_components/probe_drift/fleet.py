@@ -1,0 +1,146 @@
+"""All probes of the installation, across entries."""
+
+import asyncio
+from datetime import datetime, timedelta
+from functools import partial
+from typing import Final
+
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.util.hass_dict import HassKey
+from homeassistant.util.signal_type import SignalType
+
+from .const import DOMAIN
+from .coordinator import ProbeDriftConfigEntry
+from .engine.probe import ProbeSettings
+from .issues import Issue, async_clear_issues, async_raise_issue, async_sync_issues
+from .messages import refusal
+from .planner import Planner
+from .probes.excursion import Excursion
+from .probes.probe import Probe, Topic
+from .settings import Settings
+from .storage.logbook import Logbook
+from .storage.memory import Memory
+
+FLEET: Final[HassKey[Fleet]] = HassKey(DOMAIN)
+# Sent with a probe's id when it is loaded or unloaded, and when its outlook changes.
+SIGNAL_PROBE_CHANGED: Final[SignalType[str]] = SignalType(f"{DOMAIN}_probe_changed")
+
+
+class Fleet:
+    """Starts and stops probes, and keeps what must outlast the reload of an entry."""
+
+    def __init__(self, hass: HomeAssistant, memory: Memory) -> None:
+        self.probes: dict[str, Probe] = {}
+        self.settings = Settings.from_options({})
+        self._hass = hass
+        self._memory = memory
+        self._planner = Planner(hass, memory)
+        self._logbooks: dict[str, Logbook] = {}
+        self._excursions: dict[str, Excursion] = {}
+        self._timers: list[CALLBACK_TYPE] = []
+        # Fits in parallel would only take turns at the interpreter, and crowd the event loop out.
+        self._opening = asyncio.Lock()
+
+    def probe(self, probe_id: str) -> Probe:
+        """Return a running probe, or raise ServiceValidationError."""
+        if (probe := self.probes.get(probe_id)) is None:
+            raise refusal("probe_not_loaded")
+        return probe
+
+    def probes_of(self, entry: ProbeDriftConfigEntry) -> list[Probe]:
+        """Return an entry's running probes."""
+        return [probe for probe in self.probes.values() if probe.entry is entry]
+
+    async def async_start(self, entry: ProbeDriftConfigEntry) -> list[Probe]:
+        """Start an entry's probes. They stop when it unloads."""
+        self.settings = Settings.from_options(entry.options)
+        probes = [await self._async_open(entry, subentry) for subentry in list(entry.subentries.values())]
+        for probe in probes:
+            self._async_run(probe)
+        await self._planner.async_plan(probes, self.settings.schedule)
+        for probe in probes:
+            self._async_outlook_changed(probe)
+            entry.async_on_unload(probe.async_listen(Topic.OUTLOOK, partial(self._async_outlook_changed, probe)))
+        return probes
+
+    async def async_forget(self, probe_id: str) -> None:
+        """Delete everything about a probe that the owner has removed."""
+        logbook = self._logbooks.pop(probe_id, None) or Logbook(self._hass, probe_id)
+        self._excursions.pop(probe_id, None)
+        await logbook.async_remove()
+        await self._memory.async_forget(probe_id)
+        async_clear_issues(self._hass, probe_id)
+
+    @callback
+    def async_abandon(self, probe_id: str, owner: str) -> None:
+        """End a wizard's hold on a probe, whether or not its entry is loaded."""
+        if excursion := self._excursions.get(probe_id):
+            excursion.abandon(self._hass.loop.time(), owner)
+        if probe := self.probes.get(probe_id):
+            probe.async_update()
+
+    async def _async_open(self, entry: ProbeDriftConfigEntry, subentry: ConfigSubentry) -> Probe:
+        probe_id = subentry.subentry_id
+        if probe_id not in self._logbooks:
+            self._logbooks[probe_id] = Logbook(self._hass, probe_id)
+            self._excursions[probe_id] = Excursion(self._hass.loop.time(), self._memory.excursions.get(probe_id))
+        probe = Probe(self._hass, entry, subentry, self._logbooks[probe_id], self._excursions[probe_id], self._memory)
+        settings = ProbeSettings(
+            membrane=probe.config.membrane,
+            pressure=probe.surroundings.usual_pressure,
+            salinity=probe.surroundings.usual_salinity,
+            model=self.settings.model,
+            length=self.settings.length,
+            learn_length=self.settings.learn_length,
+        )
+        async with self._opening:
+            await probe.logbook.async_open(settings)
+        if probe.logbook.recovered:
+            async_raise_issue(probe, Issue.LOG_RECOVERED)
+        return probe
+
+    @callback
+    def _async_run(self, probe: Probe) -> None:
+        if not self.probes:
+            # Intervals follow the monotonic clock, so a wall clock that jumps neither stalls nor races them.
+            track = partial(async_track_time_interval, self._hass, cancel_on_shutdown=True)
+            self._timers = [
+                track(self._async_every_minute, timedelta(minutes=1)),
+                track(self._async_every_hour, timedelta(hours=1)),
+            ]
+        self.probes[probe.id] = probe
+        probe.logbook.on_change = partial(self._async_log_changed, probe)
+        probe.entry.async_on_unload(probe.source.async_watch(probe.config.channels, probe.async_update))
+        probe.entry.async_on_unload(partial(self._async_stop, probe))
+        probe.async_update()
+
+    @callback
+    def _async_stop(self, probe: Probe) -> None:
+        del self.probes[probe.id]
+        probe.logbook.on_change = None
+        if probe.entry.disabled_by:
+            async_clear_issues(self._hass, probe.id)
+        while self._timers and not self.probes:
+            self._timers.pop()()
+        async_dispatcher_send(self._hass, SIGNAL_PROBE_CHANGED, probe.id)
+
+    async def _async_log_changed(self, probe: Probe) -> None:
+        probe.async_update()
+        await self._planner.async_plan([probe], self.settings.schedule)
+        probe.async_notify(Topic.LOG)
+
+    @callback
+    def _async_outlook_changed(self, probe: Probe) -> None:
+        async_sync_issues(probe, reminders=self.settings.reminders)
+        async_dispatcher_send(self._hass, SIGNAL_PROBE_CHANGED, probe.id)
+
+    @callback
+    def _async_every_minute(self, _: datetime) -> None:
+        for probe in self.probes.values():
+            probe.async_check()
+
+    async def _async_every_hour(self, _: datetime) -> None:
+        await self._planner.async_plan(list(self.probes.values()), self.settings.schedule, step=True)

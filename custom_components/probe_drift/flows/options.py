@@ -1,0 +1,71 @@
+"""The options: how often to poll this source, and the schedule and model of the whole installation."""
+
+from typing import Any, Final
+
+import probatio
+from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
+from homeassistant.const import CONF_MODEL, CONF_SCAN_INTERVAL, UnitOfRatio, UnitOfTime
+from homeassistant.data_entry_flow import section
+from homeassistant.helpers.selector import BooleanSelector
+
+from ..const import CONF_MAKE, DEFAULT_SCAN_INTERVAL, DOMAIN, SOURCE_ENTITIES
+from ..engine.models import MODELS
+from ..engine.schedule import Measure
+from ..probes.config import CONF_ADVANCED
+from ..settings import (
+    CONF_INTERVAL,
+    CONF_LEARN_LENGTH,
+    CONF_LEARNING_RATE,
+    CONF_LENGTH,
+    CONF_LONGEST_INTERVAL,
+    CONF_MEASURE,
+    CONF_REMINDERS,
+    CONF_TOLERANCE,
+    DEFAULTS,
+)
+from .fields import choice, number
+
+_EVERYDAY: Final = {
+    CONF_INTERVAL: number(0.25, 730, UnitOfTime.DAYS),
+    CONF_LONGEST_INTERVAL: number(0.25, 3650, UnitOfTime.DAYS),
+    CONF_TOLERANCE: number(0, 100, UnitOfRatio.PERCENTAGE),
+    CONF_REMINDERS: BooleanSelector(),
+}
+_ADVANCED: Final = {
+    CONF_MODEL: choice(MODELS, CONF_MODEL, dropdown=True),
+    CONF_LEARNING_RATE: number(0, 1),
+    CONF_MEASURE: choice(Measure, CONF_MEASURE),
+    CONF_LEARN_LENGTH: BooleanSelector(),
+}
+
+
+class ProbeDriftOptionsFlow(OptionsFlow):
+    """Saves the shared options to every entry."""
+
+    async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Show and save the options."""
+        if user_input is None:
+            return self._form({**DEFAULTS, CONF_SCAN_INTERVAL: DEFAULT_SCAN_INTERVAL, **self.config_entry.options})
+        options = {**user_input, **user_input[CONF_ADVANCED]}
+        del options[CONF_ADVANCED]
+        if options[CONF_INTERVAL] > options[CONF_LONGEST_INTERVAL]:
+            return self._form(options, {CONF_LONGEST_INTERVAL: "longest_too_short"})
+        shared = {key: value for key, value in options.items() if key != CONF_SCAN_INTERVAL}
+        for entry in self.hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+            if entry is not self.config_entry:
+                own = {key: value for key, value in entry.options.items() if key == CONF_SCAN_INTERVAL}
+                self.hass.config_entries.async_update_entry(entry, options=shared | own)
+        return self.async_create_entry(data=options)
+
+    def _form(self, values: dict[str, Any], errors: dict[str, str] | None = None) -> ConfigFlowResult:
+        everyday: dict[str, Any] = dict(_EVERYDAY)
+        if self.config_entry.data[CONF_MAKE] != SOURCE_ENTITIES:
+            everyday[CONF_SCAN_INTERVAL] = number(1, 600, UnitOfTime.SECONDS)
+        advanced: dict[Any, Any] = {
+            probatio.Required(key, default=values[key]): field for key, field in _ADVANCED.items()
+        }
+        length = probatio.Optional(CONF_LENGTH, description={"suggested_value": values.get(CONF_LENGTH)})
+        advanced[length] = number(1, 100_000, UnitOfTime.HOURS)
+        fields: dict[Any, Any] = {probatio.Required(key, default=values[key]): field for key, field in everyday.items()}
+        fields[probatio.Required(CONF_ADVANCED)] = section(probatio.Schema(advanced), {"collapsed": True})
+        return self.async_show_form(step_id="init", data_schema=probatio.Schema(fields), errors=errors)

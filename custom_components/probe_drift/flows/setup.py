@@ -1,0 +1,182 @@
+"""Adding a probe, and changing its settings or its source."""
+
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any, Final
+
+import probatio
+from homeassistant.config_entries import SOURCE_USER, ConfigEntry, ConfigEntryState, SubentryFlowResult
+from homeassistant.const import CONF_NAME, CONF_SOURCE
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.selector import SelectOptionDict, SelectSelector, SelectSelectorConfig, TextSelector
+from homeassistant.util.ulid import ulid_now
+
+from ..const import CONF_CHANNEL, DOMAIN
+from ..engine.membrane import PRESETS
+from ..engine.records import ServiceKind, ServiceRecord
+from ..messages import as_text, refusal
+from ..moving import async_move_probe
+from ..probes.config import CONF_PROBE_TYPE, CONF_UNIT, QUANTITIES
+from ..probes.probe import Probe
+from ..probes.recording import recording_time
+from ..probes.units import signal_factor
+from ..storage.logbook import adding
+from .base import Input, ProbeFlowBase
+from .channels import Channels
+from .fields import choice
+from .water import async_with_water, water_fields, water_values
+
+CONF_SCALE: Final = "scale"
+SCALE_SAME: Final = "same"
+SCALE_CHANGED: Final = "changed"
+MAX_NAME_LENGTH: Final = 100
+
+_NAME_AND_TYPE: Final = {
+    probatio.Required(CONF_NAME): TextSelector(),
+    probatio.Required(CONF_PROBE_TYPE): choice(PRESETS, CONF_PROBE_TYPE),
+}
+
+
+class SetupSteps(ProbeFlowBase):
+    """Each way through ends in the water form, or skips it when nothing there can have changed."""
+
+    _channels: Channels | None = None
+    _target: ConfigEntry
+    _title: str
+    _data: dict[str, Any]
+    _rescaled = False
+
+    async def async_step_user(self, user_input: Input = None) -> SubentryFlowResult:
+        """Ask for a new probe's name, kind and channel."""
+        self._target = self._get_entry()
+        error = None
+        try:
+            channels = await self._async_channels()
+            if user_input is not None and CONF_CHANNEL in user_input:
+                self._title = _checked_name(user_input[CONF_NAME])
+                reading = await channels.async_claim(user_input[CONF_CHANNEL])
+                self._data = {key: user_input[key] for key in (CONF_CHANNEL, CONF_PROBE_TYPE)}
+                self._data[CONF_UNIT] = reading.unit
+                return await self.async_step_water()
+        except HomeAssistantError as err:
+            error = err
+        # Without a list of channels the form is only a way to try again.
+        fields = self._channels and {probatio.Required(CONF_CHANNEL): self._channels.selector(), **_NAME_AND_TYPE}
+        return self._form("user", fields, values=user_input, error=error)
+
+    async def async_step_settings(self, user_input: Input = None) -> SubentryFlowResult:
+        """Ask for a probe's name and kind."""
+        self._start_from_stored()
+        error = None
+        if user_input is not None:
+            try:
+                self._title = _checked_name(user_input[CONF_NAME])
+                await self._async_channels()
+            except HomeAssistantError as err:
+                error = err
+            else:
+                self._data[CONF_PROBE_TYPE] = user_input[CONF_PROBE_TYPE]
+                return await self.async_step_water()
+        values = user_input or {CONF_NAME: self._title, **self._data}
+        return self._form("settings", _NAME_AND_TYPE, values=values, error=error)
+
+    async def async_step_source(self, user_input: Input = None) -> SubentryFlowResult:
+        """Ask which source the probe is wired to now."""
+        self._start_from_stored()
+        entries = {entry.entry_id: entry for entry in self.hass.config_entries.async_loaded_entries(DOMAIN)}
+        error = None
+        if user_input is not None or len(entries) == 1:
+            self._target = entries.get((user_input or {}).get(CONF_SOURCE, ""), self._target)
+            try:
+                await self._async_channels()
+            except HomeAssistantError as err:
+                error = err
+            else:
+                return await self.async_step_channel()
+        options = [SelectOptionDict(value=key, label=entry.title) for key, entry in entries.items()]
+        fields = {probatio.Required(CONF_SOURCE): SelectSelector(SelectSelectorConfig(options=options))}
+        return self._form("source", fields, values={CONF_SOURCE: self._target.entry_id}, error=error)
+
+    async def async_step_channel(self, user_input: Input = None) -> SubentryFlowResult:
+        """Ask for the probe's channel, and whether its calibrations still hold there."""
+        channels = await self._async_channels()
+        error = None
+        if user_input is not None:
+            try:
+                reading = await channels.async_claim(user_input[CONF_CHANNEL], self._reconfigure_subentry_id)
+            except HomeAssistantError as err:
+                error = err
+            else:
+                return await self._async_take_channel(user_input, reading.unit)
+        fields = {
+            probatio.Required(CONF_CHANNEL): channels.selector(),
+            probatio.Required(CONF_SCALE): choice((SCALE_SAME, SCALE_CHANGED), CONF_SCALE),
+        }
+        return self._form("channel", fields, values=user_input, error=error, source=as_text(self._target.title))
+
+    async def async_step_water(self, user_input: Input = None) -> SubentryFlowResult:
+        """Ask where the temperature, pressure and salinity come from."""
+        channels = await self._async_channels()
+        error = None
+        if user_input is not None:
+            try:
+                self._data = await async_with_water(self.hass, self._data, user_input, channels)
+                if self.source == SOURCE_USER:
+                    # Another dialog may have taken the channel meanwhile.
+                    await channels.async_claim(self._data[CONF_CHANNEL])
+            except HomeAssistantError as err:
+                error = err
+            else:
+                return await self._async_finish()
+        values = user_input or water_values(self.hass, self._data, channels)
+        return self._form("water", water_fields(self.hass, channels), values=values, error=error, last_step=True)
+
+    async def _async_channels(self) -> Channels:
+        if self._channels is None or self._channels.entry is not self._target:
+            self._channels = await Channels.async_list(self.hass, self._target)
+        return self._channels
+
+    def _start_from_stored(self) -> None:
+        subentry = self._get_reconfigure_subentry()
+        self._target, self._title, self._data = self._get_entry(), subentry.title, dict(subentry.data)
+
+    async def _async_take_channel(self, user_input: dict[str, Any], unit: str | None) -> SubentryFlowResult:
+        self._rescaled = user_input[CONF_SCALE] == SCALE_CHANGED
+        self._data[CONF_CHANNEL] = user_input[CONF_CHANNEL]
+        stored_unit = self._data.get(CONF_UNIT)
+        if self._rescaled or stored_unit is None or signal_factor(unit, stored_unit) is None:
+            self._data[CONF_UNIT] = unit
+        left_behind = [quantity for quantity in QUANTITIES if CONF_CHANNEL in self._data.get(quantity, {})]
+        if self._target is self._get_entry() or not left_behind:
+            return await self._async_finish()
+        for quantity in left_behind:
+            del self._data[quantity]
+        return await self.async_step_water()
+
+    async def _async_finish(self) -> SubentryFlowResult:
+        if self.source == SOURCE_USER:
+            return self.async_create_entry(title=self._title, data=self._data)
+        if self._target.state is not ConfigEntryState.LOADED and self._target is not self._get_entry():
+            return self.async_abort(reason="not_loaded")
+        if not self._rescaled:
+            return await self._async_apply()
+        # The new scale is on record before the new signal can meet the old calibrations.
+        return await self._async_save(_async_record_new_scale, self._async_apply)
+
+    async def _async_apply(self) -> SubentryFlowResult:
+        entry, subentry = self._get_entry(), self._get_reconfigure_subentry()
+        if self._target is entry:
+            return self.async_update_and_abort(entry, subentry, title=self._title, data=self._data)
+        await async_move_probe(self.hass, replace(subentry, data=MappingProxyType(self._data)), entry, self._target)
+        return self.async_abort(reason="moved")
+
+
+def _checked_name(name: str) -> str:
+    if not 0 < len(name := " ".join(name.split())) <= MAX_NAME_LENGTH:
+        raise refusal("bad_name", limit=str(MAX_NAME_LENGTH))
+    return name
+
+
+async def _async_record_new_scale(probe: Probe) -> None:
+    record = ServiceRecord(id=ulid_now(), time=recording_time(probe), kind=ServiceKind.NEW_SCALE)
+    await probe.logbook.async_amend(adding(record))

@@ -1,0 +1,44 @@
+"""Translated errors and text that the frontend cannot translate by itself."""
+
+import re
+from collections.abc import Mapping
+
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.translation import async_get_cached_translations
+from homeassistant.util import dt as dt_util
+
+from .const import DOMAIN
+
+_MARKUP = re.compile(r"[\\`*_\[\]<>&#|~!:@]|(?<=www)\.", re.IGNORECASE)
+
+
+def refusal(key: str, /, **placeholders: str) -> ServiceValidationError:
+    """Return the error for something that the owner asked for and cannot have."""
+    return ServiceValidationError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
+
+
+def failure(key: str, /, **placeholders: str) -> HomeAssistantError:
+    """Return the error for something that went wrong."""
+    return HomeAssistantError(translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders)
+
+
+def translate(hass: HomeAssistant, category: str, key: str, placeholders: Mapping[str, str] | None = None) -> str:
+    """Return one of our strings in the home's language."""
+    strings = async_get_cached_translations(hass, hass.config.language, category, DOMAIN)
+    return strings.get(f"component.{DOMAIN}.{category}.{key}", key).format_map(placeholders or {})
+
+
+def explain(hass: HomeAssistant, error: HomeAssistantError) -> str:
+    """Return the message of a refusal or failure, to show in a dialog."""
+    return translate(hass, "exceptions", f"{error.translation_key}.message", error.translation_placeholders)
+
+
+def as_text(text: str) -> str:
+    """Escape a name or note, so that a dialog's Markdown makes no link, image or tag of it."""
+    return _MARKUP.sub(lambda match: f"\\{match[0]}", " ".join(text.split()))
+
+
+def local_time(time: float) -> str:
+    """Return a POSIX time as the home's date and time."""
+    return f"{dt_util.as_local(dt_util.utc_from_timestamp(time)):%Y-%m-%d %H:%M}"

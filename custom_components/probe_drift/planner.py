@@ -1,0 +1,110 @@
+"""One schedule for all probes of all entries, because the budget is the owner's time."""
+
+import asyncio
+import time
+import zlib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, Final
+
+import numpy as np
+from homeassistant.core import HomeAssistant
+
+from .const import HOUR, MINUTE
+from .engine.probe import ProbeModel
+from .engine.schedule import Rule, ScheduleSettings, allocate, due, uncertainty
+from .probes.outlook import RULE_UNCALIBRATED, Outlook
+from .probes.probe import Probe
+from .storage.memory import Memory
+
+# A due date stays put until the schedule has moved it by an hour and by this share of the interval.
+STEADY_SHARE: Final = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class _Member:
+    """A snapshot of a probe, safe to use off the event loop."""
+
+    model: ProbeModel
+    time: float
+    reachable: bool
+    remembered: Mapping[str, Any]
+
+
+class Planner:
+    """Runs Algorithm 1, and turns its rates into due dates."""
+
+    def __init__(self, hass: HomeAssistant, memory: Memory) -> None:
+        self._hass = hass
+        self._memory = memory
+        self._lock = asyncio.Lock()
+
+    async def async_plan(self, probes: Collection[Probe], settings: ScheduleSettings, *, step: bool = False) -> None:
+        """Give the probes their outlooks. With `step`, first share the budget out among them once more."""
+        async with self._lock:
+            # Only a budget that still holds has rates worth keeping.
+            budget = [settings.initial_interval, settings.longest_interval, settings.learning_rate]
+            members = {
+                probe.id: _Member(
+                    probe.model,
+                    probe.model_time(),
+                    probe.live.connected and probe.enabled,
+                    plan if (plan := self._memory.plans.get(probe.id)) and plan["budget"] == budget else {},
+                )
+                for probe in probes
+                if not probe.logbook.trouble
+            }
+            planned = await self._hass.async_add_executor_job(_plan, members, settings, time.time(), step)
+            for probe in probes:
+                if probe.id in planned:
+                    rate, basis, outlook = planned[probe.id]
+                    plan = {"rate": rate, "budget": budget, "due": outlook.due_at, "basis": basis}
+                    self._memory.plans[probe.id] = plan
+                    self._memory.async_save_soon()
+                    probe.async_set_outlook(outlook)
+
+
+def _plan(
+    members: Mapping[str, _Member], settings: ScheduleSettings, now: float, step: bool
+) -> dict[str, tuple[float, int, Outlook]]:
+    rates = {key: member.remembered.get("rate", 1 / settings.initial_interval) for key, member in members.items()}
+    if step:
+        # A probe that cannot be calibrated now must not draw the budget to itself as its forecast fades.
+        uncertainties = {
+            key: uncertainty(member.model.drift, member.time, settings) if member.reachable else None
+            for key, member in members.items()
+        }
+        rates = allocate(rates, uncertainties, settings)
+    planned = {}
+    for key, member in members.items():
+        basis = zlib.crc32(repr((member.model.drift.calibrations[-3:], settings)).encode())
+        promised = member.remembered.get("due") if member.remembered.get("basis") == basis else None
+        planned[key] = (float(rates[key]), basis, _outlook(member, rates[key], settings, now, promised))
+    return planned
+
+
+def _outlook(member: _Member, rate: float, settings: ScheduleSettings, now: float, promised: float | None) -> Outlook:
+    model = member.model
+    if not model.calibrated or (last := model.last_calibration) is None:
+        return Outlook(rule=RULE_UNCALIBRATED)
+    planned = due(model.drift, rate, settings)
+    due_at, rule = planned.time, planned.rule
+    if last > now + HOUR and due_at > now + settings.longest_interval:
+        # A calibration stamped by a clock that ran ahead must not put the next one off for years.
+        due_at, rule = now + settings.longest_interval, Rule.LONGEST_INTERVAL
+        promised = promised if promised is not None and promised <= due_at else None
+        due_at = due_at if promised is None else promised
+    elif promised is not None and promised > last:
+        # A probe that has come due stays due, or its reminder would come and go.
+        steady = abs(due_at - promised) < max(HOUR, STEADY_SHARE * (due_at - last))
+        due_at = promised if steady or promised <= now else due_at
+    trajectory = model.drift.coefficients(np.array([member.time]), "online")
+    return Outlook(
+        due_at=float(due_at // MINUTE * MINUTE),
+        rule=rule.value,
+        tolerance_unreachable=bool(planned.tolerance_unreachable),
+        interval=float(max(due_at - min(last, now), 0.0)),
+        baseline=float(trajectory.baseline[0]),
+        sensitivity=float(trajectory.sensitivity[0]),
+        health=model.health(member.time),
+    )

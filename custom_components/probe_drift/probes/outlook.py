@@ -1,0 +1,26 @@
+"""What changes slowly about a probe: its due date and its coefficients."""
+
+from dataclasses import dataclass
+
+from ..engine.probe import Health
+
+# Beside the engine's rules: there is nothing to forecast from.
+RULE_UNCALIBRATED = "uncalibrated"
+
+
+@dataclass(frozen=True, slots=True)
+class Outlook:
+    """Worked out hourly, and whenever the log changes."""
+
+    due_at: float | None = None
+    rule: str | None = None
+    # The owner's tolerance is tighter than a fresh calibration can give, so it sets no date.
+    tolerance_unreachable: bool = False
+    interval: float | None = None
+    baseline: float | None = None
+    sensitivity: float | None = None
+    health: Health | None = None
+
+    def is_due(self, now: float) -> bool:
+        """Return whether the probe needs calibrating."""
+        return self.rule == RULE_UNCALIBRATED or (self.due_at is not None and now >= self.due_at)

@@ -1,0 +1,56 @@
+"""The ways to fix a probe's repairs."""
+
+from typing import Any
+
+from homeassistant.components.repairs import ConfirmRepairFlow, FlowType, RepairsFlow, RepairsFlowResult
+from homeassistant.config_entries import SOURCE_RECONFIGURE, SubentryFlowContext
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
+
+from .const import SUBENTRY_PROBE
+from .fleet import FLEET
+from .issues import Issue
+from .messages import as_text, explain
+
+
+class ProbeRepairFlow(RepairsFlow):
+    """Asks first, then hands over to the wizard, ends an excursion, or starts a new log."""
+
+    def __init__(self, issue: Issue, probe_id: str) -> None:
+        self._issue = issue
+        self._probe_id = probe_id
+
+    async def async_step_init(self, user_input: dict[str, Any] | None = None) -> RepairsFlowResult:
+        """Start the fix."""
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(self, user_input: dict[str, Any] | None = None) -> RepairsFlowResult:
+        """Explain the repair, and carry it out once confirmed."""
+        try:
+            probe = self.hass.data[FLEET].probe(self._probe_id)
+            if user_input is None:
+                placeholders = {"name": probe.name, "probe": as_text(probe.name), "path": str(probe.logbook.path)}
+                return self.async_show_form(step_id="confirm", description_placeholders=placeholders)
+            if self._issue is Issue.CHECK_POSITION:
+                probe.async_put_back()
+            elif self._issue is Issue.LOG_DAMAGED:
+                await probe.logbook.async_start_afresh()
+            else:
+                wizard = await self.hass.config_entries.subentries.async_init(
+                    (probe.entry.entry_id, SUBENTRY_PROBE),
+                    context=SubentryFlowContext(source=SOURCE_RECONFIGURE, subentry_id=probe.id),
+                )
+                # An abort keeps the repair, which only a calibration may clear.
+                return self.async_abort(
+                    reason="wizard_opened", next_flow=(FlowType.CONFIG_SUBENTRIES_FLOW, wizard["flow_id"])
+                )
+        except HomeAssistantError as err:
+            reason = as_text(explain(self.hass, err))
+            return self.async_abort(reason="failed", description_placeholders={"reason": reason})
+        return self.async_create_entry(data={})
+
+
+async def async_create_fix_flow(hass: HomeAssistant, issue_id: str, data: dict[str, Any]) -> RepairsFlow:
+    """Return the flow that fixes a repair."""
+    issue = Issue(data["issue"])
+    return ConfirmRepairFlow() if issue is Issue.LOG_RECOVERED else ProbeRepairFlow(issue, data["probe_id"])

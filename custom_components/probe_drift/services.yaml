@@ -1,0 +1,108 @@
+record_calibration:
+  fields:
+    device_id: &probe
+      required: true
+      selector:
+        device:
+          integration: probe_drift
+          model: Dissolved-oxygen probe
+    time: &time
+      selector:
+        datetime:
+    note: &note
+      selector:
+        text:
+    against_reference:
+      fields:
+        reference:
+          selector: &number
+            number:
+              mode: box
+              step: any
+        reference_entity_id:
+          selector:
+            entity:
+              domain: sensor
+        unit:
+          selector:
+            select:
+              options: ["%", "mg/L"]
+        accuracy:
+          selector: *number
+    from_samples:
+      collapsed: true
+      fields:
+        air:
+          example: "[1.481, 1.479, 1.482]"
+          selector: &numbers
+            text:
+              multiple: true
+        zero:
+          example: "[0.012, 0.011, 0.013]"
+          selector: *numbers
+        samples:
+          selector: *numbers
+        references:
+          selector: *numbers
+    from_coefficients:
+      collapsed: true
+      fields:
+        baseline:
+          selector: *number
+        sensitivity:
+          selector: *number
+        baseline_se:
+          selector: *number
+        sensitivity_se:
+          selector: *number
+        covariance:
+          selector: *number
+    conditions:
+      collapsed: true
+      fields:
+        temperature:
+          selector:
+            number:
+              mode: box
+              step: any
+              unit_of_measurement: °C
+        pressure:
+          selector:
+            number:
+              mode: box
+              step: any
+              unit_of_measurement: hPa
+        assume_zero:
+          selector:
+            boolean:
+
+record_service:
+  fields:
+    device_id: *probe
+    kind:
+      required: true
+      selector:
+        select:
+          translation_key: service_kind
+          options: [cleaned, new_electrolyte, new_membrane, new_probe, new_scale]
+    time: *time
+    note: *note
+
+exclude_calibration:
+  fields:
+    device_id: *probe
+    record_id: &record
+      required: true
+      selector:
+        text:
+
+restore_calibration:
+  fields:
+    device_id: *probe
+    record_id: *record
+
+get_calibrations:
+  fields:
+    device_id: *probe
+
+get_schedule:

@@ -1,0 +1,154 @@
+"""A probe's log together with the model fitted to it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Final
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.storage import STORAGE_DIR
+
+from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
+from ..engine.probe import ProbeModel, ProbeSettings, fit_probe
+from ..engine.records import CalibrationRecord, ProbeLog, ServiceRecord
+from ..messages import failure, refusal
+from .format import in_order
+from .log_file import Loaded, LogFile, Trouble
+
+# A calibration every day for 54 years.
+MAX_RECORDS: Final = 20_000
+
+type Change = Callable[[ProbeLog], ProbeLog]
+
+
+def storage_folder(hass: HomeAssistant) -> Path:
+    """Return the folder that holds the probes' files."""
+    return Path(hass.config.path(STORAGE_DIR, DOMAIN))
+
+
+def adding(*records: CalibrationRecord | ServiceRecord) -> Change:
+    """Return the change that adds records. Adding one again, as a retry does, changes nothing."""
+    if any(len(record.note) > MAX_NOTE_LENGTH for record in records):
+        raise refusal("note_too_long", limit=str(MAX_NOTE_LENGTH))
+
+    def change(log: ProbeLog) -> ProbeLog:
+        known = _ids(log)
+        new = [record for record in records if record.id not in known]
+        if len(known) + len(new) > MAX_RECORDS:
+            raise refusal("too_many_records", limit=str(MAX_RECORDS))
+        return ProbeLog(
+            (*log.calibrations, *(record for record in new if isinstance(record, CalibrationRecord))),
+            (*log.services, *(record for record in new if isinstance(record, ServiceRecord))),
+        )
+
+    return change
+
+
+def marking(excluded: Mapping[str, bool]) -> Change:
+    """Return the change that excludes or restores calibrations and services, by id."""
+
+    def marked[T: (CalibrationRecord, ServiceRecord)](records: tuple[T, ...]) -> tuple[T, ...]:
+        return tuple(replace(each, excluded=excluded[each.id]) if each.id in excluded else each for each in records)
+
+    def change(log: ProbeLog) -> ProbeLog:
+        if unknown := excluded.keys() - _ids(log):
+            raise refusal("unknown_record", record_id=min(unknown))
+        return ProbeLog(marked(log.calibrations), marked(log.services))
+
+    return change
+
+
+def _ids(log: ProbeLog) -> set[str]:
+    return {record.id for record in log.calibrations} | {record.id for record in log.services}
+
+
+class Logbook:
+    """Makes changes one at a time, and lets one take effect only once it is on disk.
+
+    It outlives reloads, so that a save that is under way cannot cross a load of the same file.
+    """
+
+    log: ProbeLog
+    model: ProbeModel
+    settings: ProbeSettings
+    trouble: Trouble | None
+    recovered: bool
+    # The time of the last record that counts.
+    latest: float
+
+    def __init__(self, hass: HomeAssistant, probe_id: str) -> None:
+        self._hass = hass
+        self._file = LogFile(storage_folder(hass), probe_id)
+        self._lock = asyncio.Lock()
+        self._removed = False
+        self.on_change: Callable[[], Awaitable[None]] | None = None
+
+    @property
+    def path(self) -> Path:
+        """Return where the main copy is."""
+        return self._file.path
+
+    async def async_open(self, settings: ProbeSettings) -> None:
+        """Read the log from disk and fit it."""
+
+        def load_and_fit() -> tuple[Loaded, ProbeModel]:
+            loaded = self._file.load()
+            return loaded, fit_probe(loaded.log, settings)
+
+        async with self._lock:
+            loaded, model = await self._hass.async_add_executor_job(load_and_fit)
+            self._adopt(loaded.log, model)
+            self.settings, self.trouble, self.recovered = settings, loaded.trouble, loaded.recovered
+
+    def check_usable(self) -> None:
+        """Raise HomeAssistantError if the log could not be read, since it is then not truly empty."""
+        if self.trouble:
+            raise failure("log_unusable")
+
+    async def async_amend(self, change: Change) -> None:
+        """Save a change and refit. Raises HomeAssistantError, with nothing changed, if it cannot be saved."""
+        self.check_usable()
+        await self._async_commit_whole(change)
+
+    async def async_start_afresh(self) -> None:
+        """Set a damaged log aside and begin an empty one."""
+        if self.trouble is Trouble.DAMAGED:
+            await self._async_commit_whole(lambda log: log)
+
+    async def async_remove(self) -> None:
+        """Delete the log for good."""
+        async with self._lock:
+            self._removed = True
+            try:
+                await self._hass.async_add_executor_job(self._file.remove)
+            except OSError as err:
+                LOGGER.warning("Could not delete %s: %s", self.path, err)
+
+    async def _async_commit_whole(self, change: Change) -> None:
+        # A caller that goes away must not leave the file changed and the memory not.
+        await asyncio.shield(self._hass.async_create_task(self._async_commit(change), "probe_drift save"))
+
+    async def _async_commit(self, change: Change) -> None:
+        def fit_and_save() -> tuple[ProbeLog, ProbeModel]:
+            log = in_order(change(self.log))
+            model = fit_probe(log, self.settings)
+            self._file.save(log)
+            return log, model
+
+        async with self._lock:
+            if self._removed:
+                raise refusal("probe_not_loaded")
+            try:
+                self._adopt(*await self._hass.async_add_executor_job(fit_and_save))
+            except OSError as err:
+                LOGGER.error("Could not save %s: %s", self.path, err)
+                raise failure("save_failed", error=err.strerror or str(err)) from err
+            self.trouble = None
+        if self.on_change:
+            await self.on_change()
+
+    def _adopt(self, log: ProbeLog, model: ProbeModel) -> None:
+        self.log, self.model = log, model
+        last_service = next((service.time for service in reversed(log.services) if not service.excluded), 0.0)
+        self.latest = max(model.last_calibration or 0.0, last_service)

@@ -1,0 +1,56 @@
+"""Probes and their records as plain data, for actions' responses and diagnostics."""
+
+from typing import Any
+
+from homeassistant.util import dt as dt_util
+
+from .const import DAY
+from .engine.probe import ProbeModel
+from .engine.records import CalibrationRecord, ProbeLog
+from .probes.probe import Probe
+from .storage.format import point_json, service_json
+
+_COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
+
+
+def log_summary(log: ProbeLog, model: ProbeModel) -> dict[str, Any]:
+    """Return every calibration and service, oldest first. Slow for a long log."""
+    return {
+        "calibrations": [calibration_summary(record, model) for record in log.calibrations],
+        "services": [service_json(record) | {"time": _iso(record.time)} for record in log.services],
+    }
+
+
+def calibration_summary(record: CalibrationRecord, model: ProbeModel) -> dict[str, Any]:
+    """Return a calibration, with its coefficients at 25 °C and one atmosphere."""
+    derived = model.calibrations.get(record.id)
+    return {
+        "id": record.id,
+        "time": _iso(record.time),
+        "kind": record.kind.value,
+        "note": record.note,
+        "excluded": record.excluded,
+        "unusable": model.unusable.get(record.id),
+        **{name: derived and float(getattr(derived, name)) for name in _COEFFICIENTS},
+        "points": [point_json(point) for point in record.points],
+    }
+
+
+def schedule_summary(probe: Probe) -> dict[str, Any]:
+    """Return when a probe is due, and why."""
+    outlook, device = probe.outlook, probe.device
+    return {
+        "name": probe.name,
+        "device_id": device and device.id,
+        "status": probe.live.status.value,
+        "due": probe.due,
+        "next_calibration": _iso(outlook.due_at),
+        "last_calibration": _iso(probe.model.last_calibration),
+        "interval_days": outlook.interval and outlook.interval / DAY,
+        "rule": outlook.rule,
+        "tolerance_unreachable": outlook.tolerance_unreachable,
+    }
+
+
+def _iso(time: float | None) -> str | None:
+    return None if time is None else dt_util.utc_from_timestamp(time).isoformat()
