@@ -55,7 +55,9 @@ class ProbeFlowBase(ConfigSubentryFlow):
         )
 
     def _give_up(self, error: HomeAssistantError) -> SubentryFlowResult:
-        return self.async_abort(reason="failed", description_placeholders={"reason": as_text(explain(self.hass, error))})
+        return self.async_abort(
+            reason="failed", description_placeholders={"reason": as_text(explain(self.hass, error))}
+        )
 
     async def _async_save(self, save: Callable[[Probe], Awaitable[None]], then: Step) -> SubentryFlowResult:
         """Save and go on, or keep everything that was entered and offer to try again."""

@@ -21,7 +21,6 @@ from ..messages import failure, refusal
 from .fields import SENSOR
 
 
-
 @dataclass(frozen=True)
 class Channels:
     """What a source offered when the dialog asked. Without a `driver`, channels are entities."""

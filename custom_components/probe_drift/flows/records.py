@@ -67,7 +67,9 @@ class RecordSteps(ProbeFlowBase):
 
     async def _async_mark(self, in_use: set[str]) -> SubentryFlowResult:
         # Only what was ticked or unticked here, so that changes made elsewhere meanwhile stand.
-        toggled = {record.id: not record.excluded for record in self._listed if record.excluded == (record.id in in_use)}
+        toggled = {
+            record.id: not record.excluded for record in self._listed if record.excluded == (record.id in in_use)
+        }
 
         async def done() -> SubentryFlowResult:
             return self.async_abort(reason="records_saved", description_placeholders={"count": str(len(toggled))})

@@ -8,7 +8,7 @@ from homeassistant.helpers import entity_registry as er
 from ..const import MINUTE
 from ..coordinator import read_entity
 from ..engine.calibration import CalibrationError
-from ..engine.probe import Review
+from ..engine.probe import ProbeModel, Review
 from ..engine.records import CalibrationRecord, OxygenUnit, Point, PointKind, ServiceKind
 from ..messages import local_time, refusal, translate
 from .probe import CLOCK_SLACK, Probe
@@ -76,8 +76,13 @@ async def async_reference_point(probe: Probe, reference: float, unit: OxygenUnit
 
 
 async def async_review(probe: Probe, record: CalibrationRecord, after: ServiceKind | None = None) -> Review:
+    """Run `review` off the event loop."""
+    return await probe.hass.async_add_executor_job(review, probe.model, record, after)
+
+
+def review(model: ProbeModel, record: CalibrationRecord, after: ServiceKind | None = None) -> Review:
     """Judge a calibration before it is saved, or raise ServiceValidationError with the reason to refuse it."""
     try:
-        return await probe.hass.async_add_executor_job(probe.model.review, record, after)
+        return model.review(record, after)
     except CalibrationError as err:
         raise refusal(f"calibration_{err.reason}", **err.placeholders) from err
