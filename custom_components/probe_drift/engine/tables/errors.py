@@ -74,6 +74,11 @@ class TableError(ValueError):
         super().__init__(REASONS[reason].format_map(self.placeholders))
 
 
+def too_large(limit: int) -> TableError:
+    """Return the error for a file of more than `limit` bytes."""
+    return TableError("too_large", limit=limit // 1_000_000)
+
+
 class Notice(NamedTuple):
     """Something skipped or assumed, in English, and the setting that changes it, if there is one."""
 

@@ -121,7 +121,8 @@ def _fields(match: re.Match[str], codes: NDArray[np.uint32]) -> dict[str, Any]:
         start, end = match.span(name)
         return (codes[:, start:end] - ord("0")) @ 10 ** np.arange(end - start - 1, -1, -1)
 
-    fields = {name: number(name) for name in ("year", "month", "day", "first", "middle") if name in found}
+    parts = ("year", "month", "day", "first", "middle")
+    fields: dict[str, Any] = {name: number(name) for name in parts if name in found}
     fields["short_year"], fields["dotted"] = found.get("year") == "00", found.get("mark") == "."
     if "name" in found:
         fields["month"] = _month(found["name"])

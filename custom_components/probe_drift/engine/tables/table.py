@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .encoding import find_encoding, lines
-from .errors import Notice, TableError
+from .errors import Notice, TableError, too_large
 from .headings import folded
 from .layout import Row, find_layout, split_rows, time_likeness, trimmed
 
@@ -66,7 +66,7 @@ class Table:
 
     def __init__(self, data: bytes, dialect: Dialect, *, max_bytes: int, max_rows: int) -> None:
         if len(data) > max_bytes:
-            raise TableError("too_large", limit=max_bytes // 1_000_000)
+            raise too_large(max_bytes)
         self.dialect = dialect
         self.notices: list[Notice] = []
         self._data, self._max_rows = data, max_rows
