@@ -102,7 +102,9 @@ class FileSteps(ProbeFlowBase):
             raise refusal("no_file")
         said = user_input.get(CONF_ADVANCED, {})
         dialect = Dialect(
-            _zone(said.get(CONF_TIME_ZONE, "")), said.get(CONF_DATE_ORDER), _DECIMAL_MARKS.get(said.get(CONF_DECIMAL))
+            timezone=_zone(said.get(CONF_TIME_ZONE, "")),
+            date_order=said.get(CONF_DATE_ORDER),
+            decimal=_DECIMAL_MARKS.get(said.get(CONF_DECIMAL)),
         )
         try:
             return read_log_as(self._upload, dialect)

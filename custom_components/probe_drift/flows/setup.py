@@ -61,7 +61,8 @@ class SetupSteps(ProbeFlowBase):
         except HomeAssistantError as err:
             error = err
         # Without a list of channels the form is only a way to try again.
-        fields = self._channels and {probatio.Required(CONF_CHANNEL): self._channels.selector(), **_NAME_AND_TYPE}
+        listed = self._channels
+        fields = {probatio.Required(CONF_CHANNEL): listed.selector(), **_NAME_AND_TYPE} if listed else None
         return self._form("user", fields, values=user_input, error=error)
 
     async def async_step_settings(self, user_input: Input = None) -> SubentryFlowResult:

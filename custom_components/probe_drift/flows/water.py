@@ -37,7 +37,7 @@ from .channels import Channels
 from .fields import SENSOR, choice, number
 
 _FIELD_OF: Final = {Origin.CHANNEL: CONF_CHANNEL, Origin.ENTITY: CONF_ENTITY_ID, Origin.FIXED: CONF_VALUE}
-_UNITS: Final = {
+_UNITS: Final[Mapping[str, list[str]]] = {
     CONF_TEMPERATURE: list(UnitOfTemperature),
     CONF_PRESSURE: [UnitOfPressure.HPA, UnitOfPressure.KPA, UnitOfPressure.PA, UnitOfPressure.INHG, UnitOfPressure.PSI],
 }

@@ -15,8 +15,8 @@ INTERRUPTED_LIMIT: Final = 20 * MINUTE
 NEAR: Final = 10.0
 UNMOVED: Final = 2.0
 ZERO_SOLUTION: Final = 10.0
-# Loggers refresh a cached value about this often, so an equal value counts as a new sample no sooner.
-REFRESH: Final = MINUTE
+# An equal value may be a cached one, so it counts as a new sample only after this share of the response time.
+REPEAT_SHARE: Final = 0.25
 
 
 class Phase(StrEnum):
@@ -34,6 +34,12 @@ class Phase(StrEnum):
 
 class Excursion:
     """Decides when readings can be trusted again. Times come from a monotonic clock."""
+
+    phase: Phase
+    _since: float
+    _settling: Settling | None
+    # The time and value of the latest sample that counted.
+    _sample: tuple[float, float] | None
 
     def __init__(self, now: float, stored: Mapping[str, Any] | None = None) -> None:
         self.owner: str | None = None
@@ -125,15 +131,14 @@ class Excursion:
     def _enter(self, phase: Phase, now: float) -> None:
         self.phase = phase
         self._since = now
-        self._settling: Settling | None = None
-        self._sample: tuple[float, float] | None = None
+        self._settling = self._sample = None
 
     def _settled(self, now: float, signal: float | None, response_time: float) -> bool:
         if signal is None:
             return False
         if self._settling is None:
             self._settling = Settling(response_time)
-        if self._sample is None or signal != self._sample[1] or now - self._sample[0] >= REFRESH:
+        if self._sample is None or signal != self._sample[1] or now - self._sample[0] >= REPEAT_SHARE * response_time:
             self._sample = (now, signal)
             self._settling.add(now, signal)
         return self._settling.settled

@@ -1,6 +1,6 @@
 """Why a probe has a value or not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ..engine.probe import Oxygen
@@ -37,7 +37,7 @@ class Live:
     status: Status
     # A valid, fresh signal, wherever the probe is.
     raw: float | None = None
-    conditions: Conditions = Conditions()
+    conditions: Conditions = field(default_factory=Conditions)
     oxygen: Oxygen | None = None
     # Whether `raw` is known to be the tank's.
     in_tank: bool = False
