@@ -14,7 +14,9 @@ HOUR = 3600.0
 HOURS = 365 * 24
 MONTH = 730
 MEAN_PRESSURE = 845.6
+# In millivolts, of about 1200 in air. The zero's wander is that of a year.
 _ZERO = 12.0
+_ZERO_WANDER = 6.0
 _NOISE = 3.0
 _REPEATABILITY = 0.01
 
@@ -42,7 +44,7 @@ def simulate(
 ) -> Year:
     """Return a year from a random season on, with a calibration each month: zero and air once, then air only.
 
-    `coefficient` is the membrane's true response at 25 °C. If `serviced`, the probe is refilled each month just
+    `coefficient` is the membrane's permeability's rise per °C at 25 °C. If `serviced`, the probe is refilled each month just
     before its calibration, which restores its gain to within 5 %.
     """
     rng = np.random.default_rng(seed)
@@ -55,18 +57,19 @@ def simulate(
     # Arrhenius's law, which the engine's exponential only approximates.
     permeability = np.exp(coefficient * 298.15**2 * (1 / 298.15 - 1 / (temperature + 273.15)))
     vapour = 1.33322 * 10 ** (8.07131 - 1730.63 / (233.426 + temperature))
-    air = (pressure - vapour) / (1013.25 - vapour)
+    dry_air = pressure - vapour
     log_gain = np.cumsum(rng.normal(-loss_per_day / 24, 0.0015 / np.sqrt(24), HOURS))
     gain_before = np.exp(log_gain)
     if serviced:
         month = hours // MONTH
         log_gain += rng.normal(0, 0.025, 12)[month] - log_gain[month * MONTH]
         gain_before = np.exp(np.roll(log_gain, 1))
-    in_air = 1500 * permeability * air
-    thermometer = temperature + rng.normal(0, 0.1, HOURS)
+    in_air = 1.53 * permeability * dry_air
+    zero = _ZERO + np.cumsum(rng.normal(0, _ZERO_WANDER / np.sqrt(HOURS), HOURS))
+    thermometer = temperature + rng.normal(0, 0.2) + rng.normal(0, 0.1, HOURS)
 
     def point(kind: PointKind, hour: int, signal: float) -> Point:
-        samples = np.round(_ZERO + signal * (1 + rng.normal(0, _REPEATABILITY)) + rng.normal(0, _NOISE, 30))
+        samples = np.round(zero[hour] + signal * (1 + rng.normal(0, _REPEATABILITY)) + rng.normal(0, _NOISE, 30))
         conditions = Conditions(float(thermometer[hour]), float(pressure[hour]) if barometer else None)
         return Point(kind=kind, samples=tuple(samples.tolist()), conditions=conditions, resolution=1.0)
 
@@ -86,11 +89,11 @@ def simulate(
 
     return Year(
         times=hours * HOUR,
-        raw=np.round(_ZERO + np.exp(log_gain) * in_air * saturation + rng.normal(0, _NOISE, HOURS)),
+        raw=np.round(zero + np.exp(log_gain) * in_air * saturation + rng.normal(0, _NOISE, HOURS)),
         temperature=thermometer,
         pressure=pressure if barometer else None,
         log=ProbeLog(tuple(calibrations), tuple(services)),
-        truth=saturation * air * _garcia_gordon(temperature),
+        truth=saturation * dry_air / (1013.25 - vapour) * _garcia_gordon(temperature),
     )
 
 

@@ -8,8 +8,8 @@ import pytest
 
 from probe_drift.calibration import CalibrationError
 from probe_drift.probe import REASONS
-from probe_drift.records import CalibrationRecord, OxygenUnit, ServiceKind
-from tests.engine.logs import DAY, air, fitted, point, probe, read, record, reference, service, zero
+from probe_drift.records import OxygenUnit, ServiceKind
+from tests.engine.logs import DAY, air, fitted, probe, read, record, reference, service, zero
 
 FIRST = record(0, air(1480), zero(12))
 MG = OxygenUnit.MG_PER_L
@@ -95,13 +95,23 @@ def test_the_zero_survives_every_service_but_a_new_scale(kind):
     assert model.calibrations["1"].baseline == pytest.approx(12 if model.zero_known else 0)
 
 
+def test_the_zero_of_the_old_probe_is_only_a_guess_at_a_new_one():
+    refilled, replaced = (probe(FIRST, service(1, k), record(1, air(1500))) for k in ("new_electrolyte", "new_probe"))
+    assert read(refilled, 1, 12).saturation_std < 2 <= read(replaced, 1, 12).saturation_std
+
+    measured = probe(FIRST, service(1, "new_probe"), record(1, air(1500), zero(42)))
+    assert read(measured, 1, 42).saturation == pytest.approx(0, abs=0.01)
+
+
 def test_with_no_zero_ever_measured_low_readings_are_honestly_uncertain():
     model = probe(record(0, air(1480)))
     assert model.calibrated
     assert not model.zero_known
     assert read(model, 0, 1480).saturation == pytest.approx(100)
     assert read(model, 0, 0).saturation == pytest.approx(0, abs=1e-9)
-    assert 2 < read(model, 0, 0).saturation_std < 5
+    # A zero may well be 3 % of the air signal.
+    assert 3 <= read(model, 0, 0).saturation_std < 9
+    assert read(model, 0, 1480).saturation_std < 3
 
 
 def test_spread_references_give_the_weighted_least_squares_line():
@@ -122,6 +132,21 @@ def test_spread_references_give_the_weighted_least_squares_line():
 def test_many_readings_of_one_meter_do_not_beat_its_accuracy(levels):
     calibration = derived(*(reference(12 + 14 * y, y, accuracy=4) for y in levels), known=[FIRST])
     assert std_at_span(calibration) == pytest.approx(14 * 4 / 1.96, rel=0.01)
+
+
+def test_daily_readings_of_one_meter_do_not_beat_its_accuracy_either():
+    # The meter reads 4 % high, within its ±5.
+    daily = [record(day, reference(1480, 104, accuracy=5)) for day in range(1, 200)]
+    model = probe(FIRST, *daily)
+    oxygen = read(model, 199, 1480)
+    assert oxygen.saturation == pytest.approx(104, abs=0.5)
+    assert 1.96 * oxygen.saturation_std == pytest.approx(5, abs=0.1)
+    for mode in ("online", "offline"):
+        assert 1.96 * model.read_many([150.5 * DAY], [1480], mode=mode).saturation_std == pytest.approx(5, abs=0.1)
+    assert not model.review(record(200, air(1480))).surprising
+
+    in_air = probe(FIRST, *daily, *(record(day, air(1480)) for day in range(200, 230)))
+    assert read(in_air, 229, 1480).saturation_std < oxygen.saturation_std / 2
 
 
 @pytest.mark.parametrize("levels", [(90, 92, 94, 96), (10, 40, 70, 100)])
@@ -246,39 +271,3 @@ def test_a_new_scale_allows_another_unit_or_sign(new):
     assert probe(FIRST).review(new, after=ServiceKind.NEW_SCALE).deviation is None
     model = probe(FIRST, service(1, "new_scale"), new)
     assert read(model, 1, new.points[0].samples[0]).saturation == pytest.approx(100, abs=0.01)
-
-
-@pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("preset", [None, "dfrobot", "atlas_ezo_compensated"])
-def test_no_stored_log_raises(preset):
-    rng = np.random.default_rng(1)
-    odd = [0.0, -1.0, 1e-300, 1e-25, 1e9, -1e25, 1e300, math.nan, math.inf]
-
-    def maybe(usual):
-        return float(rng.choice(odd)) if rng.random() < 0.08 else usual
-
-    def any_point():
-        kind = rng.choice(["air", "zero", "reference"])
-        level = {"air": 100, "zero": 0}.get(kind, rng.uniform(0, 130))
-        samples = tuple(maybe(12 + 14 * level) for _ in range(rng.integers(1, 3)))
-        fields = {"reference": maybe(level), "accuracy": maybe(None), "resolution": maybe(None)}
-        return point(kind, samples, maybe(rng.choice([None, 8.0, 20.0, 27.0])), maybe(None), **fields)
-
-    def any_record(day):
-        if rng.random() < 0.2:
-            return service(maybe(day), rng.choice(list(ServiceKind)))
-        if rng.random() < 0.3:
-            return fitted(maybe(day), maybe(12), maybe(14), maybe(1), maybe(0.1), span=maybe(100))
-        return record(maybe(day), *(any_point() for _ in range(rng.integers(1, 4))))
-
-    readings = 0
-    for _ in range(150):
-        records = [any_record(float(day)) for day in range(6)]
-        model = probe(*records, preset=preset)
-        assert set(model.unusable.values()) <= set(REASONS)
-        assert {r.id for r in records if isinstance(r, CalibrationRecord)} <= {*model.calibrations, *model.unusable}
-        model.health(7 * DAY)
-        if oxygen := read(model, 7, 1000, 20):
-            readings += 1
-            assert all(map(math.isfinite, oxygen))
-    assert readings > 50

@@ -56,6 +56,27 @@ def test_a_falling_gain_is_forecast_better_than_by_holding_and_inside_the_interv
     assert abs(ours.saturation - 100) < 2 * ours.saturation_std
 
 
+def test_a_new_air_point_moves_the_reading_at_once():
+    before, after = probe(FIRST), probe(FIRST, record(14, air(1400)))
+    assert read(before, 14, 1400).saturation == pytest.approx(93.3, abs=0.1)
+    assert read(after, 14, 1400).saturation == pytest.approx(100, abs=1)
+
+
+def test_neither_polling_nor_fitting_again_changes_a_reading():
+    model = probe(*STEADY, preset="dfrobot")
+    first = read(model, 50, 1200, 18)
+    for poll in range(100):
+        read(model, 50 + poll, 15 * poll, 18)
+    assert read(model, 50, 1200, 18) == first == read(probe(*reversed(STEADY), preset="dfrobot"), 50, 1200, 18)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_crash_to_zero_shows_in_the_very_next_reading(name):
+    model = probe(*STEADY, preset="dfrobot", model=name)
+    assert read(model, 50, 1500, 20).concentration == pytest.approx(9.09, abs=0.05)
+    assert read(model, 50.0001, 0, 20).concentration == pytest.approx(0, abs=0.01)
+
+
 def test_supersaturation_and_slightly_negative_values_are_not_clamped():
     model = probe(FIRST, preset="dfrobot")
     assert read(model, 0, 3750, 20).saturation == pytest.approx(250)
@@ -87,13 +108,26 @@ def test_sources_that_compensate_are_not_compensated_again(then, now):
     assert read(percent, 0, 73, *now).saturation == pytest.approx(73)
     temperature, pressure, salinity = then
     saturated = solubility(temperature, salinity, pressure)
-    milligrams = probe(record(0, air(saturated, *then), zero(0)), preset="atlas_ezo_compensated")
-    assert read(milligrams, 0, 6.2, *now).concentration == pytest.approx(6.2)
+    for preset in ("compensated_mg_l", "atlas_ezo_compensated"):
+        milligrams = probe(record(0, air(saturated, *then), zero(0)), preset=preset)
+        assert read(milligrams, 0, 6.2, *now).concentration == pytest.approx(6.2)
+
+
+@pytest.mark.parametrize("left_over", [0.0, 0.03])
+def test_whether_an_ezo_corrects_for_its_membrane_is_learned(left_over):
+    def signal(temperature):
+        return solubility(temperature) * math.exp(left_over * (temperature - 25))
+
+    warm, cool = record(0, air(signal(25), 25), zero(0)), record(0.1, air(signal(12), 12))
+    before = read(probe(warm, preset="atlas_ezo_compensated"), 0, signal(20), 20)
+    assert abs(before.saturation - 100) < 2.5 * before.saturation_std
+    after = read(probe(warm, cool, preset="atlas_ezo_compensated"), 0.1, signal(20), 20)
+    assert after.saturation == pytest.approx(100, abs=1)
 
 
 @pytest.mark.parametrize("temperature", [None, math.nan, 77.0, -127.0])
 def test_without_a_usable_temperature(temperature):
-    for preset in ("dfrobot", "atlas_ezo_compensated"):
+    for preset in ("dfrobot", "atlas_ezo_compensated", "compensated_mg_l"):
         assert read(probe(FIRST, preset=preset), 0, 1500, temperature) is None
     for preset in ("compensated", None):
         oxygen = read(probe(FIRST, preset=preset), 0, 1500, temperature)
@@ -116,10 +150,8 @@ def test_the_interval_widens_away_from_the_calibration_temperature():
 def test_offline_the_interval_is_narrowest_between_the_neighbouring_temperatures():
     model = probe(record(0, air(1000, 10)), record(60, air(1000 * math.exp(0.03 * 16), 26)), preset="other")
     temperatures = np.arange(6.0, 30)
-    seen = model.read_many(
-        np.full(24, 15 * DAY), 1000 * np.exp(0.03 * (temperatures - 10)), temperatures, mode="offline"
-    )
-    assert temperatures[seen.saturation_std.argmin()] == 14
+    seen = model.read_many(np.full(24, 15 * DAY), np.full(24, 1200), temperatures, mode="offline")
+    assert temperatures[(seen.saturation_std / seen.saturation).argmin()] == 14
 
 
 @pytest.mark.parametrize("count", [1, 40])

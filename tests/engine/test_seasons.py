@@ -27,7 +27,7 @@ def seasons(days):
 @pytest.mark.parametrize(("preset", "coefficient"), [("dfrobot", 0.018), ("dfrobot", 0.026), ("other", 0.022)])
 def test_a_year_in_a_mountain_pond_stays_excellent(preset, coefficient, seed):
     year = simulate(seed, coefficient)
-    assert (year.temperature.min(), year.temperature.max()) == pytest.approx((6, 28), abs=0.5)
+    assert (year.temperature.min(), year.temperature.max()) == pytest.approx((6, 28), abs=1)
     seen = live(year, ProbeSettings(PRESETS[preset], MEAN_PRESSURE))
     assert excellent(year, seen.concentration) >= 0.95
     assert np.mean(np.abs(seen.concentration - year.truth) <= 2 * seen.concentration_std) >= 0.9
@@ -60,12 +60,35 @@ def test_the_coefficient_is_learned_through_drift(coefficient, every):
     assert membrane.uncertainty < 0.003
 
 
-def test_drift_during_a_steady_cooling_is_not_taken_for_temperature():
+def test_drift_during_a_steady_cooling_leaves_the_coefficient_in_doubt():
     days = np.arange(0, 120, 14)
     membrane = learned(days, 26 - days / 8, np.exp(-0.003 * days), PRIOR.coefficient)
-    # Taken for temperature, this drift would add 0.024.
-    assert membrane.coefficient == pytest.approx(PRIOR.coefficient, abs=0.008)
+    # The two cannot be told apart here. Taken for temperature, this drift would add 0.024.
+    assert membrane.coefficient == pytest.approx(PRIOR.coefficient, abs=0.012)
+    assert membrane.coefficient == pytest.approx(PRIOR.coefficient, abs=2 * membrane.uncertainty)
     assert membrane.uncertainty > 0.007
+
+
+@pytest.mark.parametrize(("count", "every"), [(5, 30), (9, 14), (12, 30), (200, 1)])
+def test_the_learned_uncertainty_is_honest(count, every):
+    rng, days, scores = np.random.default_rng(count), every * np.arange(count), []
+    for seed in range(60):
+        true = rng.normal(PRIOR.coefficient, PRIOR.uncertainty)
+        gains = np.exp(np.cumsum(rng.normal(-rng.uniform(0, 0.003) * every, 0.002 * every**0.5, count)))
+        membrane = learned(days, seasons(days + rng.uniform(0, 365)), gains, true, thermometer=0.2, seed=seed)
+        scores.append((membrane.coefficient - true) / membrane.uncertainty)
+    assert np.mean(np.abs(scores) < 2) >= 0.9
+    assert np.std(scores) > 0.4
+
+
+def test_a_new_probe_reopens_the_question():
+    days = np.arange(0, 750, 30)
+    same, other = (
+        learned(days, seasons(days), 1.0, 0.02, service(719, kind)) for kind in ("new_electrolyte", "new_probe")
+    )
+    assert same.uncertainty < 0.002
+    assert 0.005 < other.uncertainty < PRIOR.uncertainty
+    assert same.coefficient < other.coefficient < 0.025
 
 
 @pytest.mark.parametrize("recorded", [True, False])

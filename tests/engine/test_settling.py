@@ -42,6 +42,27 @@ def test_all_waits_scale_with_the_response_time():
     assert wait(Settling(response_time=9), lag=2.3, every=0.2) == pytest.approx(usual / 10, abs=0.3)
 
 
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("response_time", [1, 2])
+@pytest.mark.parametrize(("start", "end", "scale"), [(900, AIR, None), (AIR, 12, AIR), (AIR, 12, None)])
+def test_a_quick_probe_sampled_five_times_a_second_settles_in_seconds(start, end, scale, response_time, seed):
+    settling = Settling(response_time, scale)
+    seconds = wait(settling, start=start, end=end, lag=response_time / 3.9, every=0.2, noise=3, step=1, seed=seed)
+    assert response_time * 4 / 3 <= seconds < 2.5 * response_time + 1
+    assert np.mean(settling.samples) == pytest.approx(end, abs=0.005 * AIR)
+
+
+def test_a_quick_probe_behind_a_slow_logger_must_still_stand_still():
+    assert wait(Settling(1, AIR), start=AIR, end=0, lag=6000, every=60) == math.inf
+    assert wait(Settling(1, AIR), lag=0.25, every=60) == 360
+
+
+def test_a_slow_probe_on_a_fast_source_settles():
+    settling = Settling(400)
+    assert wait(settling, start=AIR, every=0.05) == pytest.approx(533, abs=3)
+    assert len(settling.samples) < 200
+
+
 @pytest.mark.parametrize("noise", [1, 10])
 @pytest.mark.parametrize("scale", [AIR, None])
 def test_a_signal_that_keeps_moving_never_settles(noise, scale):

@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+from probe_drift.oxygen import pressure_at, solubility
 from probe_drift.validity import (
     FrozenWatch,
     has_sentinel,
@@ -13,6 +14,7 @@ from probe_drift.validity import (
     plausible_salinity,
     plausible_temperature,
 )
+from tests.engine.logs import air, probe, read, record, zero
 from tests.shared_data import shared_file
 
 POLL = 30.0
@@ -144,12 +146,46 @@ def test_the_converters_step_is_learned_if_there_is_one(step, expected):
     assert watch.resolution == pytest.approx(expected)
 
 
-def test_a_real_river_loses_its_error_codes_and_nothing_else():
+def test_moves_between_air_and_zero_are_not_a_converters_step():
+    watch = FrozenWatch()
+    for index, value in enumerate([1480.0, 12.0] * 10):
+        watch.add(index * POLL, value)
+    assert watch.resolution is None
+
+
+@pytest.fixture(scope="module")
+def river():
+    """Return six months of mg/L and °C, every 15 minutes from a midnight on (Logan River Observatory)."""
     with shared_file("data/logan-river-do.csv").open() as file:
-        oxygen, temperature = np.array([(float(row["do"]), float(row["temp"])) for row in csv.DictReader(file)]).T
+        return np.array([(float(row["do"]), float(row["temp"])) for row in csv.DictReader(file)]).T
+
+
+def test_a_real_river_loses_its_error_codes_and_nothing_else(river):
+    oxygen, temperature = river
     assert (temperature == -9999).any()
     assert (oxygen == 0).any()
     for column in (oxygen, temperature):
         assert [is_sentinel(value) for value in column] == list(column == -9999)
     assert [plausible_temperature(value) for value in temperature] == list(temperature != -9999)
     assert not verdicts(oxygen, poll=900).any()
+    assert not verdicts(np.repeat(oxygen, 5), poll=180).any()
+
+
+def test_a_real_rivers_daily_cycle_and_its_one_zero_come_through_a_probe(river):
+    oxygen, temperature = river
+    pressure = pressure_at(1400)
+
+    def millivolts(milligrams, degrees):
+        return 12 + 1500 * np.exp(0.022 * (degrees - 25)) * milligrams / solubility(degrees)
+
+    in_air = millivolts(solubility(5.0, 0, pressure), 5.0)
+    model = probe(record(0, air(in_air, 5), zero(12)), preset="dfrobot", pressure=pressure)
+    raw = np.where(oxygen == -9999, -9999, millivolts(oxygen, np.where(temperature == -9999, 10, temperature)))
+    readings = [
+        None if is_sentinel(value) else read(model, index / 96, value, degrees)
+        for index, (value, degrees) in enumerate(zip(raw.tolist(), temperature.tolist(), strict=True))
+    ]
+    valid = (oxygen != -9999) & (temperature != -9999)
+    assert [reading is not None and plausible(reading.saturation) for reading in readings] == list(valid)
+    seen = [reading.concentration for reading in readings if reading]
+    np.testing.assert_allclose(seen, oxygen[valid], rtol=0.005, atol=0.001)

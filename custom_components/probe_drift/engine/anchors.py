@@ -1,20 +1,26 @@
-"""Widen a reading's error by its distance from the temperature at which the probe was calibrated."""
+"""Widen a reading's error by what the drift model cannot see: errors that all calibrations share."""
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .history import History
+from .history import Entry, History
 from .models import Mode
 from .oxygen import Array
+
+# About as a drift model weighs calibrations: by their errors, no better than this repeatability, and by their age.
+_REPEATABILITY = 0.01
+_MEMORY = 14 * 86400.0
 
 
 class Anchors:
     """The temperature behind each calibration. An error of the coefficient cancels there, and grows away from it.
 
     A calibration of unknown temperature inherits the last one of its segment. If there is none, the error of the guess
-    is a floor: it is the same for all such calibrations, so the drift model must not average it away.
+    is a floor: it is the same for all such calibrations, so the drift model must not average it away. The same goes
+    for the error of a reference meter.
     """
 
     def __init__(self, history: History) -> None:
@@ -25,21 +31,22 @@ class Anchors:
         self._temperatures: list[float] = []
         self._floors: list[float] = []
         temperature, segment = math.nan, None
-        for entry in history.entries:
+        for entry, meter_error in zip(history.entries, _meter_errors(history.entries), strict=True):
             if entry.derived.temperature is not None:
                 temperature = entry.derived.temperature
             elif entry.segment != segment:
                 temperature = math.nan
             segment = entry.segment
             self._temperatures.append(temperature)
-            self._floors.append(entry.derived.guess_error if math.isnan(temperature) else 0.0)
+            self._floors.append(math.hypot(entry.derived.guess_error if math.isnan(temperature) else 0.0, meter_error))
 
-    def widen_one(self, time: float, value: float, std: float, temperature: float) -> float:
+    def widen_one(self, time: float, value: float, std: float, temperature: float | None) -> float:
         """Return the standard deviation of one online value, which must have a calibration before it."""
         index = bisect_right(self._times, time) - 1
         anchor = self._temperatures[index]
-        if math.isnan(anchor):
-            return max(std, abs(value) * self._floors[index])
+        std = max(std, abs(value) * self._floors[index])
+        if temperature is None or math.isnan(anchor):
+            return std
         return math.hypot(std, value * self._uncertainty * (temperature - anchor))
 
     def widen(self, times: Array, values: Array, std: Array, temperatures: Array, mode: Mode) -> Array:
@@ -58,5 +65,16 @@ class Anchors:
             gap = known_times[after] - known_times[before]
             share = np.divide(times - known_times[before], gap, out=np.zeros_like(times), where=gap > 0)
             anchors = known[before] + share * (known[after] - known[before])
-        widened = np.hypot(std, values * self._uncertainty * (temperatures - anchors))
-        return np.where(np.isnan(anchors), np.maximum(std, np.abs(values) * floors[before]), widened)
+        std = np.maximum(std, np.abs(values) * floors[before])
+        return np.where(np.isnan(anchors), std, np.hypot(std, values * self._uncertainty * (temperatures - anchors)))
+
+
+def _meter_errors(entries: Sequence[Entry]) -> Iterator[float]:
+    """Yield, for each calibration, the relative error that reference meters have put into the level by then."""
+    total = weighted = 0.0
+    for previous, entry in zip((*entries[:1], *entries), entries, strict=False):
+        age = entry.derived.calibration.time - previous.derived.calibration.time
+        kept = math.exp(-age / _MEMORY) if entry.segment == previous.segment else 0.0
+        weight = 1 / (_REPEATABILITY**2 + entry.derived.meter_error**2)
+        total, weighted = kept * total + weight, kept * weighted + weight * entry.derived.meter_error
+        yield weighted / total

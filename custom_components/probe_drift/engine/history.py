@@ -1,7 +1,7 @@
 """Walk through a probe's log in order of time, deriving each calibration from what was known by then."""
 
 from bisect import bisect_right
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 
 from .calibration import Calibration, CalibrationError
@@ -12,6 +12,9 @@ from .refusals import refusal
 _RENEWALS = frozenset({ServiceKind.NEW_MEMBRANE, ServiceKind.NEW_PROBE})
 # A new membrane takes hours to settle, so its first days' calibrations together say what "new" is.
 _NEW_FOR = 3 * 86400.0
+_MOST_WHEN_NEW = 25
+# How far another probe's zero may lie from the kept one, as a fraction of the air signal.
+_OTHER_PROBES_ZERO = 0.02
 # An inverting amplifier's air signal stays well clear of zero; that of swapped solutions does not.
 _PLAINLY_SWAPPED = 0.25
 _END_OF_TIME = 2.5e11
@@ -39,6 +42,7 @@ class History:
     latest: Derived | None = None
     _when_new: list[Calibration] = field(default_factory=list)
     _new_sensitivity: float | None = None
+    _all_guessed: bool = True
 
     def derive(self, record: CalibrationRecord, *, stored: bool = False) -> Derived:
         """Return the calibration that a record would give next, or raise CalibrationError."""
@@ -73,6 +77,7 @@ class History:
             return
         self.entries.append(Entry(derived, len(self.services), self._sensitivity_when_new(derived)))
         self.latest = derived
+        self._all_guessed &= derived.guess_error > 0
         if derived.calibration.baseline_measured:
             self.zero = derived.calibration
 
@@ -83,22 +88,22 @@ class History:
             self.zero = self.latest = None
         elif service.kind in _RENEWALS:
             self._when_new, self._new_sensitivity = [], None
+        if service.kind == ServiceKind.NEW_PROBE and self.zero:
+            error = _OTHER_PROBES_ZERO * 100 * abs(self.zero.sensitivity)
+            self.zero = replace(self.zero, baseline_se=max(self.zero.baseline_se, error))
 
     def _sensitivity_when_new(self, derived: Derived) -> float:
         calibration = derived.calibration
         if self._new_sensitivity is None:
             self._when_new, self._new_sensitivity = [calibration], calibration.sensitivity
-        elif self.latest is None or (self.latest.guess_error and not derived.guess_error and self._all_guessed()):
+        elif self.latest is None or (self._all_guessed and not derived.guess_error):
             # A new scale, or a first thermometer, moves the number but does nothing to the membrane.
             wear = self.entries[-1].derived.calibration.sensitivity / self._new_sensitivity
             self._when_new, self._new_sensitivity = [], calibration.sensitivity / wear
-        elif self._when_new and calibration.time <= self._when_new[0].time + _NEW_FOR:
+        elif 0 < len(self._when_new) < _MOST_WHEN_NEW and calibration.time <= self._when_new[0].time + _NEW_FOR:
             self._when_new.append(calibration)
             self._new_sensitivity = median(each.sensitivity for each in self._when_new)
         return self._new_sensitivity
-
-    def _all_guessed(self) -> bool:
-        return all(entry.derived.guess_error for entry in self.entries)
 
 
 def is_dated(record: CalibrationRecord | ServiceRecord) -> bool:

@@ -15,13 +15,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from .history import Entry
+from .history import Entry, History
 from .membrane import LARGEST_COEFFICIENT, STANDARD_TEMPERATURE, Membrane
+from .oxygen import Array
+from .records import ServiceKind
 
 _DAY = 86400.0
-# Older calibrations add little but time, and may be of another membrane.
-_MOST_CALIBRATIONS = 120
-_LEAST_TEMPERATURE_RANGE = 1.0
+# Calibrations older than this add little but time.
+_REMEMBERED = 3 * 365 * _DAY
+# The correlation between the coefficients of a probe and of the one that replaces it.
+_LIKENESS_OF_PROBES = 0.8
+# Within this many °C, a difference may be mostly the thermometer's jitter. It takes a run of such steps to show a
+# season, so one calibration in a fortnight is enough of them.
+_SAME_TEMPERATURE = 3.0
+_SOON = 13 * _DAY
 # The exponential law is itself good to no better than this, per °C.
 _LEAST_UNCERTAINTY = 0.001
 # How far a recorded temperature may be from the membrane's, in °C.
@@ -39,12 +46,11 @@ _NOISE, _WANDER, _SLOPE, _MEMORY = (
 )
 
 
-def learn_membrane(prior: Membrane, entries: Sequence[Entry]) -> Membrane:
-    """Return the membrane in the light of calibrations that were compensated with `prior`."""
-    known = [(entry, entry.derived.temperature) for entry in entries]
-    rows = [(entry, temperature) for entry, temperature in known if temperature is not None][-_MOST_CALIBRATIONS:]
+def learn_membrane(history: History) -> Membrane:
+    """Return the membrane in the light of the calibrations that were compensated with it."""
+    prior, rows = history.setting.membrane, _informative(history.entries)
     temperatures = [temperature for _, temperature in rows]
-    if prior.uncertainty < _LEAST_UNCERTAINTY or not rows or np.ptp(temperatures) < _LEAST_TEMPERATURE_RANGE:
+    if prior.uncertainty < _LEAST_UNCERTAINTY or not rows or np.ptp(temperatures) < _SAME_TEMPERATURE:
         return prior
 
     bank = _FilterBank(prior)
@@ -53,6 +59,8 @@ def learn_membrane(prior: Membrane, entries: Sequence[Entry]) -> Membrane:
         calibration = entry.derived.calibration
         if previous is not None:
             bank.advance((calibration.time - previous.derived.calibration.time) / _DAY)
+            if any(s.kind == ServiceKind.NEW_PROBE for s in history.services[previous.segment : entry.segment]):
+                bank.replace_probe()
         bank.observe(
             math.log(abs(calibration.sensitivity)),
             # The error of the signal at the point itself: that of a kept zero is the same every time.
@@ -68,6 +76,21 @@ def learn_membrane(prior: Membrane, entries: Sequence[Entry]) -> Membrane:
         coefficient=min(max(prior.coefficient + error, -LARGEST_COEFFICIENT), LARGEST_COEFFICIENT),
         uncertainty=min(max(std, _LEAST_UNCERTAINTY), prior.uncertainty),
     )
+
+
+def _informative(entries: Sequence[Entry]) -> list[tuple[Entry, float]]:
+    """Return the calibrations that can teach something, each with its temperature."""
+    rows: list[tuple[Entry, float]] = []
+    for entry in entries:
+        time, temperature = entry.derived.calibration.time, entry.derived.temperature
+        if temperature is None or time < entries[-1].derived.calibration.time - _REMEMBERED:
+            continue
+        if rows and rows[-1][0].segment == entry.segment:
+            last, last_temperature = rows[-1]
+            if time < last.derived.calibration.time + _SOON and abs(temperature - last_temperature) < _SAME_TEMPERATURE:
+                continue
+        rows.append((entry, temperature))
+    return rows
 
 
 def _variance_at_span(entry: Entry) -> float:
@@ -108,6 +131,16 @@ class _FilterBank:
         covariance[1, 0] += shared
         covariance[1, 1] += _SLOPE**2 * lost * (1 + kept)
 
+    def replace_probe(self) -> None:
+        """Keep only as much of the coefficient as two probes of one type share."""
+        state, covariance = self._state, self._covariance
+        before = self._precision_of_error()
+        state[2] *= _LIKENESS_OF_PROBES
+        covariance[2] *= _LIKENESS_OF_PROBES
+        covariance[:, 2] *= _LIKENESS_OF_PROBES
+        covariance[2, 2] += (1 - _LIKENESS_OF_PROBES**2) * self._prior.uncertainty**2
+        self._precision_of_points *= self._precision_of_error() / before
+
     def observe(self, value: float, variance: float, warmth: float, *, restart: bool) -> None:
         """Take a log sensitivity measured `warmth` degrees above the standard temperature."""
         state, covariance = self._state, self._covariance
@@ -132,12 +165,12 @@ class _FilterBank:
     def error(self) -> tuple[float, float]:
         """Return the mean and standard deviation of the coefficient's error, over the whole grid."""
         prior_precision = self._prior.uncertainty**-2
-        precision = np.maximum(1 / self._covariance[2, 2] - prior_precision, 1e-9)
+        precision = self._precision_of_error()
         estimate = self._state[2] / (self._covariance[2, 2] * precision)
         # A thermometer's own errors look like changes of temperature to which the probe does not respond. They pull
         # the coefficient towards zero, all the way in a heated tank, so that pull counts as an error of the estimate.
-        dilution = np.minimum(_THERMOMETER_ERROR**2 * self._precision_of_points / precision, 1.0)
-        precision = 1 / (1 / precision + (dilution * self._prior.coefficient) ** 2)
+        dilution = np.minimum(_THERMOMETER_ERROR**2 * self._precision_of_points / precision, 0.999)
+        precision = 1 / (1 / precision + (dilution / (1 - dilution) * self._prior.coefficient) ** 2)
         variances = 1 / (precision + prior_precision)
         means = estimate * precision * variances
 
@@ -145,3 +178,7 @@ class _FilterBank:
         weight /= weight.sum()
         mean = float(weight @ means)
         return mean, math.sqrt(float(weight @ (variances + (means - mean) ** 2)))
+
+    def _precision_of_error(self) -> Array:
+        """Return what the calibrations alone say of the coefficient, the prior aside."""
+        return np.asarray(np.maximum(1 / self._covariance[2, 2] - self._prior.uncertainty**-2, 1e-9))

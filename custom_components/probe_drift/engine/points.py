@@ -50,13 +50,15 @@ class Derived:
     """A record's calibration, and how it was compensated.
 
     `response` times the sensitivity is the sensitivity as measured. `guess_error` is the relative error that came
-    from guessing the temperature, and `temperature` is None if it was not known.
+    from guessing the temperature, and `temperature` is None if it was not known. `meter_error` is the relative error
+    of the reference meter, if there was one.
     """
 
     calibration: Calibration
     response: float
     temperature: float | None
     guess_error: float
+    meter_error: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,18 +78,21 @@ def derive(record: CalibrationRecord, setting: Setting, zero: Calibration | None
         conditions = [record.coefficients.conditions]
         response = _response(conditions[0], setting)
         calibration = _from_coefficients(record.time, record.coefficients, response)
+        meter_error = 0.0
     else:
         readings = sorted((_reading(point, setting) for point in record.points), key=lambda r: (r.level, r.signal))
         calibration = _from_readings(record.time, readings, zero)
         response = readings[-1].response
-        conditions = [r.point.conditions for r in readings if r.level >= readings[-1].level / 2]
+        upper = [r for r in readings if r.level >= readings[-1].level / 2]
+        conditions = [r.point.conditions for r in upper]
+        meter_error = min(r.level_std / r.level for r in upper)
 
     temperatures = [each.temperature for each in conditions if each.temperature is not None]
     if len(temperatures) == len(conditions):
-        return Derived(calibration, response, sum(temperatures) / len(temperatures), 0.0)
+        return Derived(calibration, response, sum(temperatures) / len(temperatures), 0.0, meter_error)
     error = _guess_error(setting)
     widened = math.hypot(calibration.sensitivity_se, error * calibration.sensitivity)
-    return Derived(replace(calibration, sensitivity_se=widened) if error else calibration, response, None, error)
+    return Derived(replace(calibration, sensitivity_se=widened), response, None, error, meter_error)
 
 
 def _guess_error(setting: Setting) -> float:
@@ -120,6 +125,10 @@ def _response(conditions: Conditions, setting: Setting) -> float:
     return setting.membrane.response(*_filled(conditions, setting))
 
 
+def _flushed(number: float) -> float:
+    return number if abs(number) >= _SMALLEST else 0.0
+
+
 def _from_coefficients(time: float, given: Coefficients, response: float) -> Calibration:
     numbers = (given.baseline, given.sensitivity, given.baseline_se, given.sensitivity_se, given.covariance, given.span)
     if not all(abs(number) < _LARGEST for number in numbers):
@@ -128,10 +137,10 @@ def _from_coefficients(time: float, given: Coefficients, response: float) -> Cal
         raise refusal("bad_coefficients")
     return Calibration(
         time,
-        given.baseline,
+        _flushed(given.baseline),
         given.sensitivity / response,
-        given.baseline_se,
-        given.sensitivity_se / response,
+        _flushed(given.baseline_se),
+        _flushed(given.sensitivity_se) / response,
         given.covariance / response,
         given.span * response,
     )
@@ -142,9 +151,7 @@ def _reading(point: Point, setting: Setting) -> _Reading:
         raise refusal("no_samples")
     if has_sentinel((*point.samples, point.resolution or 0.0)):
         raise refusal("not_finite")
-    signal = math.fsum(point.samples) / len(point.samples)
-    if abs(signal) < _SMALLEST:
-        signal = 0.0
+    signal = _flushed(math.fsum(point.samples) / len(point.samples))
     if point.kind == PointKind.ZERO:
         return _Reading(point, signal, 0.0, 0.0, 1.0)
     percent, std = (100.0, 0.0) if point.kind == PointKind.AIR else _reference(point, setting)

@@ -31,6 +31,7 @@ from .validity import (
 
 __all__ = ["REASONS", "Health", "Oxygen", "OxygenSeries", "ProbeModel", "ProbeSettings", "Review", "fit_probe"]
 
+_NEW_ZERO = frozenset({ServiceKind.NEW_PROBE, ServiceKind.NEW_SCALE})
 _NEARLY_SPENT = 70.0
 _SURPRISING_SCORE = 3.0
 # In % of the forecast: less than the first is never worth a question, more than the second always is.
@@ -110,14 +111,14 @@ def fit_probe(log: ProbeLog, settings: ProbeSettings) -> "ProbeModel":
     """Return the model of a probe. This is the slow part. Records that cannot be used are listed in `unusable`."""
     setting = Setting(settings.membrane or UNCOMPENSATED, settings.pressure, settings.salinity)
     history = walk(log, setting)
-    learned = learn_membrane(setting.membrane, history.entries)
+    learned = learn_membrane(history)
     if learned != setting.membrane:
         history = walk(log, replace(setting, membrane=learned))
     drift = fit(
         [entry.derived.calibration for entry in history.entries],
         settings.model,
         breaks=[
-            Break(s.time, keeps_baseline=s.kind != ServiceKind.NEW_SCALE, keeps_trend=s.kind != ServiceKind.NEW_PROBE)
+            Break(s.time, keeps_baseline=s.kind not in _NEW_ZERO, keeps_trend=s.kind != ServiceKind.NEW_PROBE)
             for s in history.services
         ],
         length=settings.length,
@@ -208,7 +209,10 @@ class ProbeModel:
         salinity: ArrayLike | None = None,
         mode: Mode = "online",
     ) -> OxygenSeries:
-        """Do as `read` for arrays. Each condition is an array like `raw`, one number, or None."""
+        """Do as `read` for arrays. Each condition is an array like `raw`, one number, or None.
+
+        In either mode the temperature coefficient is the one learned from the whole log.
+        """
         corrected = self._drift.correct(times, raw, mode)
         moments = np.asarray(times, dtype=np.float64)
         for name, values in (("temperature", temperature), ("pressure", pressure), ("salinity", salinity)):
@@ -288,9 +292,9 @@ class ProbeModel:
         if not calibration.baseline_measured:
             signal += calibration.baseline - float(forecast.baseline[0])
         deviation = 100 * (signal / (sensitivity * calibration.span) - 1)
-        std = calibration.sensitivity_se
-        if derived.temperature is not None:
-            std = self._anchors.widen_one(calibration.time, calibration.sensitivity, std, derived.temperature)
+        std = self._anchors.widen_one(
+            calibration.time, calibration.sensitivity, calibration.sensitivity_se, derived.temperature
+        )
         score = abs(self._drift.surprise(replace(calibration, sensitivity_se=std)))
         far = score > _SURPRISING_SCORE and abs(deviation) > _NEGLIGIBLE_DEVIATION
         return deviation, far or abs(deviation) > _GROSS_DEVIATION

@@ -10,7 +10,10 @@ from .oxygen import Array
 from .validity import is_sentinel
 
 _FEWEST_SAMPLES = 6
-_MOST_SAMPLES = 2048
+# A faster source is thinned to this many samples a window, which bounds the work and the memory.
+_MOST_PER_WINDOW = 128
+# However far apart the samples are, the final ones may move by no more than this many windows' worth of slope.
+_LONGEST_SLOPE = 5.0
 # Limits relative to the air signal. Slopes are per window, which is a minute for the usual probe.
 _SLOPE = 0.003
 _SCATTER = 0.005
@@ -61,7 +64,7 @@ class Settling:
         self._start: float | None = None
         self._largest = 0.0
         # Rows of (windows since the start, value, temperature).
-        self._rows: deque[tuple[float, float, float]] = deque(maxlen=_MOST_SAMPLES)
+        self._rows: deque[tuple[float, float, float]] = deque(maxlen=(_MOST_PER_WINDOW + 2) * max(_WINDOW_MULTIPLES))
         self._settled = False
         self._samples: tuple[float, ...] = ()
         self._progress = 0.0
@@ -88,7 +91,7 @@ class Settling:
         if self._start is None:
             self._start = time
         elapsed = (time - self._start) / self._window
-        if self._rows and elapsed <= self._rows[-1][0]:
+        if self._rows and elapsed < self._rows[-1][0] + 1 / _MOST_PER_WINDOW:
             return
         self._rows.append((elapsed, value, math.nan if temperature is None else temperature))
         self._largest = max(self._largest, abs(value))
@@ -108,6 +111,8 @@ class Settling:
         if not windows:
             return None
         scale = self._scale or self._largest
+        stretch = max(1.0, float(np.ptp(windows[0][:, 0])) / _LONGEST_SLOPE)
+        windows = [window / (stretch, 1, 1) for window in windows]
         latest = _fit_line(windows[0][:, 0], windows[0][:, 1])
         if abs(latest.slope) > _SLOPE * scale + 2 * latest.slope_se:
             return None

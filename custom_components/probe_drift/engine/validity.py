@@ -18,6 +18,8 @@ _OVERFLOW = 2.147e9
 _REMEMBERED_CHANGES = 64
 _CHANGES_TO_JUDGE = 16
 _CHANGES_TO_LEARN_STEP = 6
+# As a fraction of the largest signal. Larger changes are real ones, or a source that reports only large ones.
+_COARSEST_STEP = 0.03
 _SHORTEST_FREEZE = 1800.0
 _HOLDS_PER_FREEZE = 10
 # A pause in polling is no evidence that the value stood still.
@@ -76,7 +78,8 @@ class FrozenWatch:
         if len(self._changes) < _CHANGES_TO_LEARN_STEP:
             return None
         step = min(map(abs, self._changes))
-        return step if all(abs(math.remainder(change, step)) <= 0.2 * step for change in self._changes) else None
+        whole = all(abs(math.remainder(change, step)) <= 0.2 * step for change in self._changes)
+        return step if whole and step <= _COARSEST_STEP * self._highest else None
 
     def add(
         self, time: float, value: float, resolution: float | None = None, *, saturation: float | None = None
