@@ -98,7 +98,8 @@ class SimulatedLogger(LoopbackServer):
         self.fault: Misbehaviour | None = None
         self.delay = 3.0
         self.retry_after: str | None = "30"
-        self.redirect_to = f"http://{HOST}:1"
+        # Without one, the logger redirects to itself under another host name.
+        self.redirect_to: str | None = None
         self._waiting = 0
         self._slots: list[tuple[bool, str]] = []
         for channel in self.channels:
@@ -136,7 +137,8 @@ class SimulatedLogger(LoopbackServer):
             self._waiting -= 1
         if self.fault in {None, Misbehaviour.SLOW, Misbehaviour.REFUSED}:
             return await self._answer(request)
-        return await misbehave(Misbehaviour(self.fault or ""), request, self.retry_after, self.redirect_to)
+        elsewhere = self.redirect_to or f"http://localhost:{self.port}"
+        return await misbehave(Misbehaviour(self.fault or ""), request, self.retry_after, elsewhere)
 
     @property
     def _mac(self) -> str:

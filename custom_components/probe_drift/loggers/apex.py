@@ -12,7 +12,7 @@ from .protocol import AuthenticationError, BadReplyError, Channel, Identity, Rea
 from .session_cookie import CookieSession
 from .values import CELSIUS, FAHRENHEIT, elements, members, number, reading, text
 
-_JSON, _XML, _REST = "/cgi-bin/status.json", "/cgi-bin/status.xml", "/rest/status"
+STATUS_PAGES = _JSON, _XML, _REST = "/cgi-bin/status.json", "/cgi-bin/status.xml", "/rest/status"
 # The oxygen module's own type is not documented, so the others are named instead.
 _OTHER_TYPES = frozenset(
     {"", "temp", "ph", "cond", "digital", "amps", "pwr", "volts", "alk", "ca", "mg", "no3", "po4", "gph", "in", "cm"}
@@ -26,6 +26,7 @@ class Apex(Driver):
     # How often it measures is not documented.
     refresh_time = 10.0
     _path = _JSON
+    _scale: str | None = None
 
     @cached_property
     def _rest(self) -> CookieSession:
@@ -44,19 +45,39 @@ class Apex(Driver):
         status = await self._status()
         self._check_serial(text(status.get("serial")))
         inputs = [members(item) for item in elements(status.get("inputs"))]
-        return [_channel(item) for item in inputs if text(item.get("did")) or text(item.get("name"))]
+        return [self._channel(item) for item in inputs if text(item.get("did")) or text(item.get("name"))]
 
     @override
     async def _read(self, keys: list[str]) -> dict[str, Reading]:
+        if self._path == _XML and not all(key.startswith("name:") for key in keys):
+            # XML has no ids, so JSON was served before, and will be again once the Apex has started.
+            self._path = _JSON
         channels = await self._channels()
         # A key that was taken from XML still works once the firmware serves JSON.
         by_name = [replace(each, key=f"name:{each.name}") for each in channels if not each.key.startswith("name:")]
         return pick(channels + by_name, keys)
 
+    def _channel(self, item: dict[str, object]) -> Channel:
+        did, name, kind = text(item.get("did")), text(item.get("name")), text(item.get("type")).lower()
+        value = number(item.get("value"))
+        unit = self._degrees(value) if kind == "temp" and value is not None else None
+        return Channel(did or f"name:{name}", name or did, reading(value, unit), kind not in _OTHER_TYPES)
+
+    def _degrees(self, value: float) -> str | None:
+        """Tell the scale, which the status leaves out, from what water with fish in it can be."""
+        if 32 <= value < 40:
+            # An overheated tank, or a pond in winter.
+            return self._scale
+        scale = CELSIUS if value < 32 else FAHRENHEIT
+        # What an unplugged probe reads must not decide for the others.
+        if 5 < value < 100:
+            self._scale = scale
+        return scale
+
     async def _status(self) -> dict[str, object]:
         refused = False
-        for path in dict.fromkeys((self._path, _JSON, _XML, _REST)):
-            if (path == _XML and refused) or (path == _REST and not self._credentials):
+        for path in dict.fromkeys((self._path, *STATUS_PAGES)):
+            if refused and (path == _XML or (path == _REST and not self._credentials)):
                 continue
             reply = await self._try(path, refused)
             refused = refused or reply.refused
@@ -104,17 +125,3 @@ def _parse_xml(body: bytes) -> dict[str, object]:
         "software": root.get("software"),
         "inputs": inputs,
     }
-
-
-def _channel(item: dict[str, object]) -> Channel:
-    did, name, kind = text(item.get("did")), text(item.get("name")), text(item.get("type")).lower()
-    value = number(item.get("value"))
-    unit = _degrees(value) if kind == "temp" else None
-    return Channel(did or f"name:{name}", name or did, reading(value, unit), kind not in _OTHER_TYPES)
-
-
-def _degrees(value: float | None) -> str | None:
-    """Tell the scale, which the status leaves out, from what an aquarium's water can be."""
-    if value is None or 36 < value < 40:
-        return None
-    return CELSIUS if value <= 36 else FAHRENHEIT

@@ -47,18 +47,26 @@ class Login:
             if last is not None:
                 last.close()
             last = await handler(request)
+            if _wants_digest(last):
+                # Basic would show the password to the network for nothing.
+                self._sends_basic = False
             return last
 
         if self._sends_basic:
             request.headers[hdrs.AUTHORIZATION] = encode_basic_auth(username, password)
         self._digest = self._digest or DigestAuthMiddleware(username, password)
         response = await self._digest(request, send)
-        if response.status != 401 or self._scheme is Scheme.DIGEST:
+        if response.status != 401 or self._scheme is Scheme.DIGEST or _wants_digest(response):
             return response
-        wants_digest = response.headers.get(hdrs.WWW_AUTHENTICATE, "").lower().startswith("digest")
-        if wants_digest or request.headers.get(hdrs.AUTHORIZATION, "").startswith("Basic"):
+        signed_as = request.headers.get(hdrs.AUTHORIZATION, "")
+        # A logger that took Digest has to ask for Basic by name.
+        if signed_as.startswith("Basic") or (signed_as and hdrs.WWW_AUTHENTICATE not in response.headers):
             return response
         self._sends_basic = True
         self.forget_challenge()
         request.headers[hdrs.AUTHORIZATION] = encode_basic_auth(username, password)
         return await send(request)
+
+
+def _wants_digest(response: ClientResponse) -> bool:
+    return response.status == 401 and response.headers.get(hdrs.WWW_AUTHENTICATE, "").lower().startswith("digest")

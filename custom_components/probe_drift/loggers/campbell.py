@@ -23,7 +23,7 @@ class Campbell(Driver):
 
     scheme = Scheme.BASIC
     refresh_time = float("inf")
-    _record: tuple[str, str] | None = None
+    _record: tuple[object, ...] | None = None
     _record_since = 0.0
 
     async def _table(self) -> dict[str, object]:
@@ -60,13 +60,14 @@ class Campbell(Driver):
 
     def _stands_still(self, record: dict[str, object]) -> bool:
         stamp = text(record.get("no")), text(record.get("time"))
-        if stamp != self._record:
-            self._record, self._record_since = stamp, time.monotonic()
-        return time.monotonic() - self._record_since > _STALE_AFTER
+        contents = (*stamp, *map(number, elements(record.get("vals"))))
+        if contents != self._record:
+            self._record, self._record_since = contents, time.monotonic()
+        return any(stamp) and time.monotonic() - self._record_since > _STALE_AFTER
 
     @override
     def _mark(self, reading: Reading) -> object:
-        return self._record, reading.value
+        return self._record
 
 
 def _serial(station: dict[str, object]) -> str | None:

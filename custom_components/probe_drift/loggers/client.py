@@ -29,7 +29,8 @@ MAX_REPLY_BYTES = 512 * 1024
 
 _MAX_REDIRECTS = 3
 _REDIRECTS = frozenset({301, 302, 303, 307, 308})
-_DEFAULT_WAIT = 60.0
+# A logger that does not say how long to wait is left alone for twice as long each time.
+_FIRST_BACKOFF, _LONGEST_BACKOFF = 15.0, 300.0
 _LONGEST_WAIT = 3600.0
 _STALE_NONCE = re.compile(r'stale="?true', re.IGNORECASE)
 
@@ -111,6 +112,7 @@ class Client:
         self._login = login
         self._verify_ssl = verify_ssl
         self._busy_until = -float("inf")
+        self._backoff = _FIRST_BACKOFF
 
     async def fetch(self, target: str, *, cookie: str | None = None, post: object = None) -> Reply:
         """GET an encoded path and query. Only a sign-in has anything to `post`."""
@@ -175,11 +177,13 @@ class Client:
     def _check_busy(self, response: aiohttp.ClientResponse) -> None:
         retry_after = response.headers.get(hdrs.RETRY_AFTER, "")
         if response.status == 429 or (response.status == 503 and retry_after):
-            wait = _seconds_to_wait(retry_after)
+            wait = _seconds_to_wait(retry_after) or self._backoff
+            self._backoff = min(2 * self._backoff, _LONGEST_BACKOFF)
         elif self._login and _STALE_NONCE.search(response.headers.get(hdrs.WWW_AUTHENTICATE, "")):
             # The password was right; the logger is only discarding nonces faster than they can be used.
             wait = 1.0
         else:
+            self._backoff = _FIRST_BACKOFF
             return
         if self._login:
             self._login.forget_challenge()
@@ -204,9 +208,9 @@ def _inflate(body: bytearray) -> bytes:
     raise BadReplyError("the compressed reply is damaged")
 
 
-def _seconds_to_wait(retry_after: str) -> float:
+def _seconds_to_wait(retry_after: str) -> float | None:
     wait = number(retry_after)
     with suppress(ValueError, OverflowError):
         if wait is None:
             wait = parsedate_to_datetime(retry_after).timestamp() - time.time()
-    return _DEFAULT_WAIT if wait is None else min(max(wait, 1.0), _LONGEST_WAIT)
+    return None if wait is None else min(max(wait, 1.0), _LONGEST_WAIT)

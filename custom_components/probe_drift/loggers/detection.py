@@ -8,8 +8,10 @@ from aiohttp import ClientSession, hdrs
 from yarl import URL
 
 from . import client, driver
+from .apex import STATUS_PAGES
 from .campbell import LATEST_RECORD
 from .client import Client, DroppedError, Reply, bounded
+from .esphome import EVENT_KINDS
 from .events import EventReader
 from .protocol import BadReplyError, Make
 from .values import members, number, parse_json, text
@@ -27,10 +29,11 @@ async def detect(session: ClientSession, url: URL, *, verify_ssl: bool = True) -
 
 async def _detect(http: Client, url: URL) -> Make | None:
     answered = False
+    unauthorized: set[str] = set()
     # The address itself comes last: pasted from a known make, it could be a command.
     for target, recognise in (*_SIGNS, (url.raw_path_qs, _plain_json)):
         try:
-            reply = await (_peek_at_events(http) if target == _EVENTS else http.fetch(target))
+            reply = await (_peek_at_events(http) if recognise is _esphome else http.fetch(target))
         except DroppedError:
             continue
         except BadReplyError:
@@ -41,9 +44,12 @@ async def _detect(http: Client, url: URL) -> Make | None:
             return Make.TASMOTA
         if make := recognise(reply):
             return make
+        if reply.status == 401:
+            unauthorized.add(target)
     if not answered:
         raise DroppedError("the logger closed every connection without a reply")
-    return None
+    # An Apex's realm is not documented, but nothing else guards these pages and no others.
+    return Make.APEX if unauthorized and unauthorized <= set(STATUS_PAGES) else None
 
 
 async def _peek_at_events(http: Client) -> Reply:
@@ -81,7 +87,7 @@ def _tasmota(reply: Reply) -> Make | None:
 
 
 def _esphome(reply: Reply) -> Make | None:
-    return Make.ESPHOME if reply.body == b"ping" or _challenges(reply, _ESPHOME_REALM) else None
+    return Make.ESPHOME if reply.body.decode() in EVENT_KINDS or _challenges(reply, _ESPHOME_REALM) else None
 
 
 def _apex(reply: Reply) -> Make | None:
@@ -91,7 +97,8 @@ def _apex(reply: Reply) -> Make | None:
 
 def _reef_pi(reply: Reply) -> Make | None:
     wants_cookie = reply.status == 401 and hdrs.WWW_AUTHENTICATE not in reply.headers
-    return Make.REEF_PI if wants_cookie and reply.body.strip() == b"Unauthorized." else None
+    is_info = {"cpu_temperature", "current_time", "version"} <= _fields(reply).keys()
+    return Make.REEF_PI if is_info or (wants_cookie and reply.body.strip() == b"Unauthorized.") else None
 
 
 def _campbell(reply: Reply) -> Make | None:
@@ -111,8 +118,7 @@ _SIGNS: tuple[tuple[str, Callable[[Reply], Make | None]], ...] = (
     ("/shelly", _shelly),
     ("/cm?cmnd=Status%205", _tasmota),
     (_EVENTS, _esphome),
-    ("/cgi-bin/status.json", _apex),
     ("/api/info", _reef_pi),
     (LATEST_RECORD, _campbell),
-    ("/cgi-bin/status.xml", _apex),
+    *((page, _apex) for page in STATUS_PAGES),
 )

@@ -11,8 +11,17 @@ from yarl import URL
 
 from .auth import Login, Scheme
 from .client import Client, bounded
-from .protocol import BadReplyError, Channel, Credentials, Fault, Identity, LoggerError, Reading, WrongDeviceError
-from .values import MAX_CHANNELS, MISSING
+from .protocol import (
+    BadReplyError,
+    Channel,
+    Credentials,
+    Identity,
+    LoggerError,
+    Reading,
+    UnreachableError,
+    WrongDeviceError,
+)
+from .values import INVALID, MAX_CHANNELS, MISSING
 
 CALL_TIMEOUT = 25.0
 
@@ -117,15 +126,17 @@ def pick(channels: list[Channel], keys: list[str]) -> dict[str, Reading]:
 
 
 async def read_each(keys: list[str], read_one: Callable[[str], Awaitable[Reading]]) -> dict[str, Reading]:
-    """Read channels that take a request each. A bad reply costs only its channel, unless all are bad."""
+    """Read channels that take a request each. A failed request costs only its channel, unless all fail."""
     readings = {}
-    failures = []
+    failures: list[LoggerError] = []
     for key in keys:
         try:
             readings[key] = await read_one(key)
-        except BadReplyError as error:
-            readings[key] = Reading(None, fault=Fault.INVALID)
+        except (BadReplyError, UnreachableError) as error:
+            readings[key] = INVALID
             failures.append(error)
-    if failures and len(failures) == len(keys):
-        raise failures[0]
+        # Silence can take a whole timeout each time, so two channels of it with none read are enough.
+        silent = sum(isinstance(error, UnreachableError) for error in failures)
+        if len(failures) == len(readings) and (silent > 1 or len(failures) == len(keys)):
+            raise failures[0]
     return readings

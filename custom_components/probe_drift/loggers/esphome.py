@@ -4,22 +4,23 @@ import asyncio
 import re
 import time
 from collections.abc import AsyncGenerator
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack, aclosing, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import override
 from urllib.parse import quote
 
 from .client import bounded, check_size
-from .driver import Driver, read_each
+from .driver import CALL_TIMEOUT, Driver, read_each
 from .events import Event, EventReader
 from .protocol import BadReplyError, Channel, Fault, Identity, Reading, UnreachableError
 from .values import MISSING, could_be_probe, is_key, members, parse_json, reading, text, unit_of
 
 # Nothing marks the end of the opening burst but a pause.
 BURST_PAUSE = 2.0
-# The device pings every ten seconds.
-STREAM_TIMEOUT = 35.0
+# After so long without a publication, a request tells whether the device is still there.
+STREAM_PATIENCE = 15.0
+EVENT_KINDS = frozenset({"ping", "state", "state_detail_all"})
 
 _RELIST_INTERVAL = 300.0
 _FRACTION_SLASH = "\u2044"
@@ -129,36 +130,54 @@ class ESPHome(Driver):
     @override
     async def samples(self, key: str) -> AsyncGenerator[Reading]:
         """Yield the cached value, then each publication: on the stream an equal value is a new measurement too."""
-        first = True
+        last = None
+        async with aclosing(self._watch(key)) as watched:
+            async for present, surely_new in watched:
+                if present.value is None:
+                    yield present
+                elif surely_new or present.value != last:
+                    last = present.value
+                    yield present
+
+    async def _watch(self, key: str) -> AsyncGenerator[tuple[Reading, bool]]:
+        """Yield every reading that is seen, and whether it is sure not to have been seen before."""
         while True:
             cached = (await self.read([key]))[key]
-            if first or cached.value is None:
-                yield cached
-            first = False
-            if cached.fault is Fault.MISSING:
-                await asyncio.sleep(self.sample_interval)
-                continue
-            async with AsyncExitStack() as stack:
-                events = await self._call(partial(self._subscribe, stack))
-                opening = True
-                # The device drops its oldest connection when it runs short. If it is gone, the next read says so.
-                with suppress(UnreachableError):
-                    while event := await bounded(events.next(), STREAM_TIMEOUT):
-                        state = _parse_state(_payload(event))
-                        if state and state.slug == self._slugs.get(key):
-                            if not (opening and state.detailed):
-                                yield state.reading
-                            opening = opening and not state.detailed
+            yield cached, False
+            # The device drops its oldest connection when it runs short. If it is gone, the next read says so.
+            with suppress(BadReplyError, UnreachableError):
+                async with AsyncExitStack() as stack:
+                    events = await self._call(partial(self._subscribe, stack))
+                    # The first that is heard is the opening burst's, and any may have been polled a moment before.
+                    heard, polled_news = 0, False
+                    while cached.fault is not Fault.MISSING:
+                        # Polling goes on until the stream has shown that it carries this sensor's publications.
+                        patience = STREAM_PATIENCE if heard > 1 else self.sample_interval
+                        if published := await bounded(self._publication(events, key, patience), CALL_TIMEOUT):
+                            yield published, heard > 0 and not polled_news
+                            cached, heard, polled_news = published, heard + 1, False
+                        else:
+                            before, cached = cached, (await self.read([key]))[key]
+                            polled_news |= cached != before
+                            yield cached, False
             await asyncio.sleep(self.sample_interval)
 
     async def _subscribe(self, stack: AsyncExitStack) -> EventReader:
-        events = EventReader(await stack.enter_async_context(self._client.open("/events")))
-        await events.greeting()
-        return events
+        return EventReader(await stack.enter_async_context(self._client.open("/events")))
+
+    async def _publication(self, events: EventReader, key: str, patience: float) -> Reading | None:
+        """Return a sensor's next state on the stream, or None if it is not in time."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(patience):
+                while event := await events.next():
+                    if (state := _parse_state(_payload(event))) and state.slug == self._slugs.get(key):
+                        return state.reading
+                raise UnreachableError("the event stream has ended")
+        return None
 
 
 def _payload(event: Event) -> dict[str, object]:
-    if event.kind in {"ping", "state", "state_detail_all"}:
+    if event.kind in EVENT_KINDS:
         with suppress(BadReplyError):
             return members(parse_json(event.data))
     return {}

@@ -1,6 +1,7 @@
 """reef-pi, where an oxygen probe is set up as a pH probe. Keys are `phprobes/ID` and `tcs/ID`."""
 
 import re
+from contextlib import suppress
 from functools import cached_property
 from typing import override
 
@@ -43,7 +44,9 @@ class ReefPi(Driver):
 
     @override
     async def _channels(self) -> list[Channel]:
-        listed = await self._items(_PROBES) | await self._items(_THERMOMETERS)
+        listed = await self._items(_PROBES)
+        with suppress(BadReplyError):
+            listed |= await self._items(_THERMOMETERS)
         readings = await self._read(list(listed))
         return [
             Channel(key, text(item.get("name")) or key, readings[key], key.startswith(_PROBES))

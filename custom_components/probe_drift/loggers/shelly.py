@@ -10,6 +10,7 @@ from .driver import Driver
 from .protocol import BadReplyError, Channel, Identity
 from .values import CELSIUS, elements, members, number, reading, text
 
+_NOT_SHELLY = "the reply is not a Shelly's"
 _VOLT_STEP = 0.01
 _GEN1_NO_VOLTAGE = -1
 _GEN1_NO_TEMPERATURE = 999
@@ -26,7 +27,8 @@ class _Shelly(Driver):
     @override
     async def _identify(self) -> Identity:
         info = members((await self._client.fetch("/shelly")).json())
-        mac = _mac(info)
+        if not (mac := _mac(info)):
+            raise BadReplyError(_NOT_SHELLY)
         model = text(info.get("model") or info.get("type"))
         name = text(info.get("name")) or f"Shelly {text(info.get('app')) or model} {mac[-6:]}"
         return Identity(name, mac, model or None, text(info.get("ver") or info.get("fw")) or None)
@@ -42,6 +44,8 @@ class ShellyGen1(_Shelly):
     @override
     async def _channels(self) -> list[Channel]:
         status = members((await self._client.fetch("/status")).json())
+        if not _mac(status) and "adcs" not in status:
+            raise BadReplyError(_NOT_SHELLY)
         self._check_serial(_mac(status))
         channels = []
         for index, converter in enumerate(elements(status.get("adcs"))):
@@ -62,6 +66,8 @@ class ShellyGen2(_Shelly):
     @override
     async def _channels(self) -> list[Channel]:
         status = members((await self._client.fetch("/rpc/Shelly.GetStatus")).json())
+        if "sys" not in status and not any(map(_COMPONENT.fullmatch, status)):
+            raise BadReplyError(_NOT_SHELLY)
         self._check_serial(_mac(members(status, "sys")))
         channels = []
         for key in status:
@@ -83,9 +89,7 @@ class ShellyGen2(_Shelly):
 
 
 def _mac(fields: dict[str, object]) -> str:
-    if mac := text(fields.get("mac")).upper():
-        return mac
-    raise BadReplyError("the reply is not a Shelly's")
+    return text(fields.get("mac")).replace(":", "").upper()
 
 
 def _unless(value: object, sentinel: float) -> object:

@@ -6,6 +6,7 @@ its `Id`, an ADS1115 by its bus address, and a lone EZO is followed to `EZO-1`.
 
 import re
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import override
 from urllib.parse import quote, urlencode
@@ -14,7 +15,7 @@ from .auth import Scheme
 from .client import DroppedError, Reply
 from .driver import Driver, pick
 from .protocol import ApiDisabledError, AuthenticationError, BadReplyError, Channel, Identity, Reading
-from .values import MAX_CHANNELS, is_key, members, number, parse_json, reading, text, unit_of
+from .values import MAX_CHANNELS, is_key, members, number, reading, text, unit_of
 
 _RECHECK_INTERVAL = 300.0
 _FULL_SCALE = 32768
@@ -23,16 +24,17 @@ _RANGES_MV = frozenset({6144, 4096, 2048, 1024, 512, 256})
 _FACTORY_ADDRESS = "48"
 _OXYGEN = "DissolvedOxygen"
 _ANALOG_FIELD = re.compile(r"(A|Range)\d*")
+_BUS_ADDRESS = re.compile(r"(?<=^ADS1115-)4[AB]")
 _API_OFF = "Tasmota's HTTP API is switched off; run SetOption128 1 and WebServer 2 in its console"
 
 type _Sensors = dict[str, dict[str, object]]
 
 
 @dataclass(frozen=True, slots=True)
-class Converter:
-    """What `Status 10` leaves out about an ADS1115: the size of a count, and the address of a lone chip."""
+class _Converter:
+    """What `Status 10` leaves out about an ADS1115: its range, if that can be known, and the address of a lone chip."""
 
-    range_mv: float = _DEFAULT_RANGE_MV
+    range_mv: float | None = _DEFAULT_RANGE_MV
     lone_address: str = _FACTORY_ADDRESS
 
 
@@ -41,18 +43,20 @@ class Tasmota(Driver):
 
     scheme = Scheme.BASIC
     _login_in_query = False
+    _tells_range = False
 
     @override
     def _start_afresh(self) -> None:
         self._checked = -float("inf")
         self._layout: list[str] = []
-        self._converter: Converter | None = None
+        self._lone_address: str | None = None
+        self._converter = _Converter()
         self._counts_at_check: dict[str, float] = {}
 
     @override
     async def _identify(self) -> Identity:
         network = await self._network()
-        version = text(members(await self._command("Status 2"), "StatusFWR").get("Version"))
+        version = text(members(await self._optional("Status 2"), "StatusFWR").get("Version"))
         return Identity(text(network.get("Hostname")) or self._host, _mac(network), "Tasmota", version or None)
 
     async def _network(self) -> dict[str, object]:
@@ -80,17 +84,20 @@ class Tasmota(Driver):
         if layout != self._layout or time.monotonic() - self._checked >= _RECHECK_INTERVAL:
             if self._serial:
                 self._check_serial(_mac(await self._network()))
+            if layout != self._layout:
+                self._lone_address = None
+            else:
+                # New firmware may let the password out of the URL.
+                self._login_in_query = False
             self._checked, self._layout, self._counts_at_check = time.monotonic(), layout, {}
-            self._converter = None
-        counts = _counts(status, self._converter or Converter(), keys)
-        if counts and not self._range_holds(counts):
-            before = self._converter
-            self._converter = await self._ask_converter(lone="ADS1115" in layout)
-            if before and before.range_mv != self._converter.range_mv:
+        if not self._range_holds(_counts(status, keys)):
+            before, self._converter = self._converter, await self._ask_converter(lone="ADS1115" in layout)
+            if before.range_mv != self._converter.range_mv:
                 # The counts could be from either side of the change.
                 status = await self._command("Status 10")
-            self._counts_at_check |= _counts(status, self._converter, keys)
-        return parse_status(status, self._converter or Converter())
+            # A range that was not told is asked for again.
+            self._counts_at_check = (self._counts_at_check | _counts(status, keys)) if self._converter.range_mv else {}
+        return _parse_status(status, self._converter)
 
     def _range_holds(self, counts: dict[str, float]) -> bool:
         """Tell whether the range is as last seen. A reboot resets it, which moves the counts by a third or more."""
@@ -99,27 +106,35 @@ class Tasmota(Driver):
             for key, count in counts.items()
         )
 
-    async def _ask_converter(self, *, lone: bool) -> Converter:
-        settings = await self._command("Sensor12")
-        # Firmware that lacks the command cannot change the range either.
-        range_mv = _DEFAULT_RANGE_MV if "Command" in settings else number(members(settings, "ADS1115").get("Range"))
-        if range_mv is None or range_mv not in _RANGES_MV:
-            raise BadReplyError("Tasmota does not tell the ADS1115's range")
-        address = self._converter.lone_address if self._converter else _FACTORY_ADDRESS
-        if lone and not self._converter:
-            found = re.findall(r"0x(4[89ab])", str((await self._command("I2CScan")).get("I2CScan")).lower())
-            address = found[0] if len(found) == 1 else address
-        return Converter(range_mv, address)
+    async def _ask_converter(self, *, lone: bool) -> _Converter:
+        settings = await self._optional("Sensor12")
+        range_mv = number(members(settings, "ADS1115").get("Range"))
+        if range_mv in _RANGES_MV:
+            self._tells_range = True
+        else:
+            # Firmware that lacks the command cannot change the range either.
+            lacks_command = settings is not None and "ADS1115" not in settings and not self._tells_range
+            range_mv = _DEFAULT_RANGE_MV if lacks_command else None
+        if lone and not self._lone_address and (scan := await self._optional("I2CScan")) is not None:
+            found = re.findall(r"0x(4[89ab])", text(scan.get("I2CScan")).lower())
+            self._lone_address = found[0] if len(found) == 1 else _FACTORY_ADDRESS
+        return _Converter(range_mv, self._lone_address or _FACTORY_ADDRESS)
 
-    async def _command(self, command: str) -> dict[str, object]:
+    async def _optional(self, command: str) -> dict[str, object] | None:
+        """Run a command that the sensors can do without. Return None if its reply is garbled."""
+        with suppress(BadReplyError):
+            return await self._command(command, optional=True)
+        return None
+
+    async def _command(self, command: str, *, optional: bool = False) -> dict[str, object]:
         reply = await self._send(command, self._login_in_query)
-        if _wants_login(reply) and self._credentials:
+        if self._credentials and _warns(reply):
             # Old firmware takes the login only in the query.
             reply = await self._send(command, not self._login_in_query)
-            self._login_in_query ^= not _wants_login(reply)
-        if _wants_login(reply):
+            self._login_in_query ^= not _warns(reply)
+        if reply.refused or _warns(reply):
             raise AuthenticationError("the logger wants a login, or refused the one given")
-        return members(reply.json())
+        return {} if optional and reply.status in {400, 404} else members(reply.json())
 
     async def _send(self, command: str, with_login: bool) -> Reply:
         query = {"cmnd": command}
@@ -140,9 +155,9 @@ def _is_tasmota(reply: Reply) -> bool:
     return reply.headers.get("Server", "").startswith("Tasmota")
 
 
-def _wants_login(reply: Reply) -> bool:
-    # Up to 8.2.0 the refusal comes with status 200. Its words depend on the language.
-    return reply.refused or (reply.status == 200 and "WARNING" in members(parse_json(reply.body)))
+def _warns(reply: Reply) -> bool:
+    """Tell whether Tasmota refuses the login. Up to 8.2.0 the status is 200, and the words depend on the language."""
+    return b'"WARNING"' in reply.body[:32]
 
 
 def _mac(network: dict[str, object]) -> str | None:
@@ -153,26 +168,27 @@ def _sensors(status: object) -> _Sensors:
     sensors = members(status).get("StatusSNS")
     if not isinstance(sensors, dict):
         raise BadReplyError("the reply is not Tasmota's sensor status")
-    # SetOption64 turns the separator into an underscore.
+    # SetOption64 turns the separator into an underscore, and builds differ in the case of a bus address.
     return {
-        label.replace("_", "-"): fields
+        _BUS_ADDRESS.sub(lambda match: match[0].lower(), label.replace("_", "-")): fields
         for label, fields in list(sensors.items())[:MAX_CHANNELS]
         if isinstance(fields, dict) and is_key(label)
     }
 
 
-def _counts(status: object, converter: Converter, keys: list[str] | None) -> dict[str, float]:
+def _counts(status: object, keys: list[str] | None) -> dict[str, float]:
     """Return the counts of the ADS1115 inputs that may be wanted. A lone chip's address may not be known yet."""
-    inputs = {key.rpartition("/")[2] for key in keys or () if key.startswith("ADS1115")}
+    wanted = {key.rpartition("/")[2][:2] for key in keys or () if key.startswith("ADS1115")}
     return {
-        channel.key: channel.reading.value / channel.reading.resolution
-        for channel in parse_status(status, converter)
-        if channel.key.startswith("ADS1115") and (keys is None or channel.key.rpartition("/")[2] in inputs)
-        if channel.reading.value is not None and channel.reading.resolution
+        f"{label}/{field}": number(value) or 0.0
+        for label, fields in _sensors(status).items()
+        if label.startswith("ADS1115")
+        for field, value in fields.items()
+        if keys is None or field in wanted
     }
 
 
-def parse_status(status: object, converter: Converter) -> list[Channel]:
+def _parse_status(status: object, converter: _Converter) -> list[Channel]:
     """Return the channels in a reply to `Status 10`."""
     degrees = unit_of(members(status, "StatusSNS").get("TempUnit"))
     channels = []
@@ -201,10 +217,10 @@ def _channel(sensor: str, label: str, field: str, value: object, degrees: str | 
     return Channel(key, name, reading(value, degrees if field.startswith("Temperature") else None), analog=False)
 
 
-def _converter_channels(label: str, fields: dict[str, object], converter: Converter) -> list[Channel]:
+def _converter_channels(label: str, fields: dict[str, object], converter: _Converter) -> list[Channel]:
     """Give an ADS1115's inputs in volts, so that a change of range does not change the signal."""
     sensor = f"{label}-{converter.lone_address}" if label == "ADS1115" else label
-    step = converter.range_mv / 1000 / _FULL_SCALE
+    step = converter.range_mv and converter.range_mv / 1000 / _FULL_SCALE
     counts = {field: number(value) for field, value in fields.items() if field in {"A0", "A1", "A2", "A3"}}
     # The driver ignores bus errors, after which every input holds no bits or all of them.
     failed = len(counts) == 4 and set(counts.values()) in ({0}, {-1})
@@ -212,6 +228,8 @@ def _converter_channels(label: str, fields: dict[str, object], converter: Conver
     mode = " differential" if counts.keys() == {"A0", "A1"} else ""
     channels = []
     for field, count in counts.items():
-        volts = None if count is None or failed or abs(count) >= _FULL_SCALE - 1 else round(count * step, 9)
+        volts = None
+        if step and count is not None and abs(count) < _FULL_SCALE - 1 and not failed:
+            volts = round(count * step, 9)
         channels.append(Channel(f"{sensor}/{field}{mode}", text(f"{label} {field}{mode}"), reading(volts, "V", step)))
     return channels

@@ -10,6 +10,7 @@ from .protocol import BadReplyError, Fault, Reading
 CELSIUS = "°C"
 FAHRENHEIT = "°F"
 MISSING = Reading(None, fault=Fault.MISSING)
+INVALID = Reading(None, fault=Fault.INVALID)
 MAX_CHANNELS = 500
 
 _MAX_TEXT = 120
