@@ -44,7 +44,7 @@ def simulate(
 ) -> Year:
     """Return a year from a random season on, with a calibration each month: zero and air once, then air only.
 
-    `coefficient` is the membrane's permeability's rise per °C at 25 °C. If `serviced`, the probe is refilled each month just
+    `coefficient` is the permeability's rise per °C at 25 °C. If `serviced`, the probe is refilled each month just
     before its calibration, which restores its gain to within 5 %.
     """
     rng = np.random.default_rng(seed)
@@ -120,4 +120,5 @@ def excellent(year: Year, concentration: Array) -> float:
 
 def _garcia_gordon(temperature: Array) -> Array:
     scaled = np.log((298.15 - temperature) / (273.15 + temperature))
-    return 1.42905 * np.exp(np.polyval([3.88767, -0.256847, 4.94457, 4.05010, 3.22014, 2.00907], scaled))
+    millilitres = np.exp(np.polyval([3.88767, -0.256847, 4.94457, 4.05010, 3.22014, 2.00907], scaled))
+    return np.asarray(1.42905 * millilitres)

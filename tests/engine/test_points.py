@@ -32,6 +32,11 @@ def refusal(model, new, after=None):
     return error.reason
 
 
+def test_a_record_names_what_it_was_made_from():
+    records = [FIRST, record(0, air(1480)), record(0, zero(12), reference(1100, 80)), fitted(0, 12, 14)]
+    assert [each.kind for each in records] == ["zero_and_air", "air", "reference", "coefficients"]
+
+
 def test_zero_and_air_in_either_order_give_the_line_through_their_means():
     rng = np.random.default_rng(0)
     high, low = rng.normal(1480, 20, 30), rng.normal(12, 10, 20)

@@ -114,9 +114,8 @@ def is_dated(record: CalibrationRecord | ServiceRecord) -> bool:
 def walk(log: ProbeLog, setting: Setting) -> History:
     """Return what a log amounts to. Records that make no sense are listed, not raised."""
     history = History(setting)
-    for undated in (*log.calibrations, *log.services):
-        if not is_dated(undated):
-            history.unusable[undated.id] = "not_finite"
+    for records in (log.calibrations, log.services):
+        history.unusable.update({each.id: "not_finite" for each in records if not is_dated(each)})
     services = sorted((s for s in log.services if is_dated(s) and not s.excluded), key=lambda s: s.time)
     for record in sorted((r for r in log.calibrations if is_dated(r)), key=lambda r: r.time):
         due = bisect_right(services, record.time, key=lambda s: s.time)

@@ -64,7 +64,7 @@ PRESETS: Mapping[str, Membrane] = MappingProxyType(
         "dfrobot": Membrane(0.022, 0.005),
         "atlas_analog": Membrane(0.03, 0.01),
         "atlas_ezo": Membrane(0.03, 0.015),
-        # The circuit applies solubility. Whether it corrects for the membrane too is not documented, so that is learned.
+        # The circuit applies solubility. Whether it also corrects for the membrane is unknown, so that is learned.
         "atlas_ezo_compensated": Membrane(0.0, 0.015, Signal.CONCENTRATION),
         "compensated": Membrane(0.0, 0.0, Signal.SATURATION),
         "compensated_mg_l": Membrane(0.0, 0.0, Signal.CONCENTRATION),
