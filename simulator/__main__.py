@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import csv
 import signal
 from collections.abc import Sequence
 from contextlib import AsyncExitStack
@@ -21,9 +22,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-async def serve(argv: Sequence[str] | None = None) -> None:
-    """Serve what the command line asks for, until cancelled."""
-    options = _parser().parse_args(argv)
+async def _serve(options: argparse.Namespace) -> None:
     tank = Tank(saturation_swing=6, temperature_swing=0.8)
     probes: dict[str, Probe] = {}
     channels: dict[str, Source] = {}
@@ -49,17 +48,18 @@ def _describe(logger: SimulatedLogger) -> str:
     return f"{logger.make:12} {logger.url}" + (f"  login: {' / '.join(logger.login)}" if logger.login else "")
 
 
-async def _serve_until_signalled() -> None:
-    serving = asyncio.create_task(serve())
+async def main(argv: Sequence[str] | None = None) -> None:
+    """Serve what the command line asks for, until Ctrl-C or SIGTERM."""
+    serving = asyncio.create_task(_serve(_parser().parse_args(argv)))
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, serving.cancel)
     try:
         await serving
     except asyncio.CancelledError:
         pass
-    except (OSError, OverflowError, ValueError) as error:
+    except (OSError, OverflowError, ValueError, csv.Error) as error:
         raise SystemExit(f"simulator: {error}") from None
 
 
 if __name__ == "__main__":
-    asyncio.run(_serve_until_signalled())
+    asyncio.run(main())

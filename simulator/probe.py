@@ -61,6 +61,8 @@ class Probe:
         temperature_coefficient: float = 0.022,
         seed: int = 0,
     ) -> None:
+        if not response_time >= 0:
+            raise ValueError("the response time must be zero or more")
         self.character = CHARACTERS[character] if isinstance(character, str) else character
         self.tank = tank or Tank()
         self.unit = unit

@@ -54,6 +54,11 @@ class ESPHomeLogger(SimulatedLogger):
             for stream in self._streams:
                 stream.put_nowait(_event("state", self._state(channel, self._published[channel])))
 
+    def close_streams(self) -> None:
+        """End the open streams, as a device does that runs short of connections."""
+        for stream in self._streams:
+            stream.put_nowait(b"")
+
     async def upgrade(self, firmware: Firmware = "2026.10") -> None:
         """Flash other firmware and reboot."""
         self.firmware = firmware
@@ -135,12 +140,12 @@ class ESPHomeLogger(SimulatedLogger):
         streams.append(stream)
         try:
             with suppress(ConnectionError):
-                await response.write(b"".join(opening))
-                while True:
+                frame = b"".join(opening)
+                while frame:
+                    await response.write(frame)
                     frame = ping
                     with suppress(TimeoutError):
                         frame = await asyncio.wait_for(stream.get(), _PING_INTERVAL)
-                    await response.write(frame)
         finally:
             streams.remove(stream)
         return response

@@ -10,6 +10,8 @@ from .protocol import Credentials, Make
 
 _MAX_LENGTH = 2000
 _SCHEME = re.compile(r"[a-z][a-z0-9+.-]*://", re.IGNORECASE)
+# "admin:12#34@pond" would be read as port 12 of a host called "admin".
+_CUT_LOGIN = re.compile(r"(\w+://)?[\w-]+:\d+[/?#][^/?=@]*@[\w.:-]+/?$")
 _HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", re.ASCII)
 _IPV4_PART = r"(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
 _IPV4 = re.compile(rf"({_IPV4_PART}\.){{3}}{_IPV4_PART}")
@@ -24,6 +26,8 @@ def parse_address(text: str) -> tuple[URL, Credentials | None]:
     text = text.strip().strip("<>\"'")
     if len(text) > _MAX_LENGTH or not text.isprintable():
         raise AddressError("the address is too long or holds control characters")
+    if _CUT_LOGIN.match(text):
+        raise AddressError("a password with /, ? or # cannot be part of the address")
     url = None
     with suppress(ValueError, IndexError):
         url = _to_url(text)

@@ -142,24 +142,25 @@ class ESPHome(Driver):
     async def _watch(self, key: str) -> AsyncGenerator[tuple[Reading, bool]]:
         """Yield every reading that is seen, and whether it is sure not to have been seen before."""
         while True:
-            cached = (await self.read([key]))[key]
-            yield cached, False
+            latest = (await self.read([key]))[key]
+            yield latest, False
             # The device drops its oldest connection when it runs short. If it is gone, the next read says so.
             with suppress(BadReplyError, UnreachableError):
                 async with AsyncExitStack() as stack:
-                    events = await self._call(partial(self._subscribe, stack))
+                    events = None
                     # The first that is heard is the opening burst's, and any may have been polled a moment before.
                     heard, polled_news = 0, False
-                    while cached.fault is not Fault.MISSING:
+                    while latest.fault is not Fault.MISSING:
+                        events = events or await self._call(partial(self._subscribe, stack))
                         # Polling goes on until the stream has shown that it carries this sensor's publications.
                         patience = STREAM_PATIENCE if heard > 1 else self.sample_interval
                         if published := await bounded(self._publication(events, key, patience), CALL_TIMEOUT):
                             yield published, heard > 0 and not polled_news
-                            cached, heard, polled_news = published, heard + 1, False
+                            latest, heard, polled_news = published, heard + 1, False
                         else:
-                            before, cached = cached, (await self.read([key]))[key]
-                            polled_news |= cached != before
-                            yield cached, False
+                            before, latest = latest, (await self.read([key]))[key]
+                            polled_news |= latest.value != before.value
+                            yield latest, False
             await asyncio.sleep(self.sample_interval)
 
     async def _subscribe(self, stack: AsyncExitStack) -> EventReader:
