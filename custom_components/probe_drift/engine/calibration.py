@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,9 @@ from numpy.typing import ArrayLike
 _LEAST_SIGNIFICANCE = 4.0
 # No converter is better than this share of the signal, whatever its samples suggest.
 _FINEST_STEP = 1e-4
+# No unit needs more, and within this factor of 1 no square or ratio of the numbers overflows.
+_LARGEST = 1e30
+_DATES = (date, np.datetime64)
 
 
 class CalibrationError(ValueError):
@@ -42,20 +46,22 @@ class Calibration:
     def __post_init__(self) -> None:
         for name in ("time", "baseline", "sensitivity", "span", "baseline_se", "sensitivity_se", "covariance"):
             given = getattr(self, name)
+            if isinstance(given, _DATES):
+                raise _invalid(name, given, "a number, as in POSIX seconds")
             try:
                 value = math.nan if given is None else float(given)
-            except (TypeError, ValueError):
+            except (TypeError, ValueError, OverflowError):
                 raise _invalid(name, given, "a number") from None
             if math.isnan(value) and name.endswith(("_se", "covariance")):
                 value = 0.0
-            if not math.isfinite(value):
-                raise _invalid(name, given, "a finite number")
+            if not abs(value) <= (_LARGEST**2 if name == "covariance" else _LARGEST):
+                raise _invalid(name, given, f"a finite number within ±{_LARGEST:g}")
             if value < 0 and name.endswith("_se"):
                 raise _invalid(name, given, "zero or more")
             object.__setattr__(self, name, value)
-        if self.sensitivity == 0:
+        if abs(self.sensitivity) < 1 / _LARGEST:
             raise _invalid("sensitivity", self.sensitivity, "other than zero")
-        if self.span <= 0:
+        if self.span < 1 / _LARGEST:
             raise _invalid("span", self.span, "more than zero")
         # Rounding in a file can put the correlation beyond ±1, which would make variances negative.
         limit = self.baseline_se * self.sensitivity_se
@@ -71,12 +77,12 @@ def regress(time: float, reference: ArrayLike, raw: ArrayLike, resolution: float
     y, x = np.asarray(reference, dtype=float), np.asarray(raw, dtype=float)
     if y.ndim != 1 or y.shape != x.shape:
         raise ValueError(f"reference and raw must be flat and equally long, not of shapes {y.shape} and {x.shape}")
-    if resolution is not None and not 0 <= resolution < math.inf:
+    if resolution is not None and not 0 <= resolution <= _LARGEST:
         raise ValueError(f"resolution must be zero or more, not {resolution!r}")
-    if not (np.isfinite(x).all() and np.isfinite(y).all()):
+    if not (np.abs([x, y]) <= _LARGEST).all():
         raise CalibrationError("invalid_samples", "Every sample and reference value must be a finite number")
     levels = len(set(y.tolist()))
-    if levels < 2:
+    if levels < 2 or np.ptp(y) < 1 / _LARGEST:
         raise CalibrationError("one_level", "A calibration needs samples at two or more reference values")
 
     count, centre = len(y), float(y.mean())

@@ -1,6 +1,7 @@
 """The adaptive model: the baseline and the log sensitivity each follow a process whose character is learned."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -9,59 +10,26 @@ from ..calibration import Calibration
 from . import priors
 from .base import DriftModel, Mode, Moments, Number
 from .forecast import ScalarForecast, evaluate
-from .history import Floats, History, Indices
+from .history import Floats, History, Indices, groups
+from .measurements import DAY, Measurements
 from .smoother import Smoother
-from .tracker import Series, Tracker
+from .tracker import Tracker
 
-_DAY = 86400.0
 # The chance of a botch from which another calibration is wanted soon.
 _DOUBT = 0.25
-_COUPLE = 1.0
-
-
-class _Measurements:
-    """The calibrations as two series that are free of the raw unit and its sign.
-
-    A calibration pins the line best at its pivot: the span for one point, and where its errors cancel for two. So
-    the sensitivity is measured from there to the model's own zero, and a poor zero spoils only readings near zero.
-    """
-
-    def __init__(self, history: History) -> None:
-        self.columns = c = history.columns()
-        self.days = self.days_at(c.time)
-        self.zero_of = np.cumsum(c.has_baseline) - 1
-        # The full-scale signal of the first calibration since the scale last changed.
-        self.scale = (c.sensitivity * c.span)[c.new_baseline][np.cumsum(c.new_baseline) - 1]
-        new = c.new_baseline[c.has_baseline]
-        values, errors = (c.baseline / self.scale)[c.has_baseline], (c.baseline_se / self.scale)[c.has_baseline]
-        self.zeros = Series(self.days[c.has_baseline], values, errors**2, new, new)
-
-        regression = _COUPLE * c.covariance / np.where(c.baseline_se > 0, c.baseline_se**2, 1.0)
-        # How the sensitivity changes with the zero, when the line turns about the pivot.
-        self.turn = np.where(c.has_baseline, regression, -1 / c.span)
-        two_point = np.maximum(c.sensitivity_se**2 - regression * c.covariance, 0.0)
-        self._noise = np.where(c.has_baseline, two_point, c.span_variance / c.span**2) / c.sensitivity**2
-
-    def days_at(self, times: Floats) -> Floats:
-        """Return the days since the first calibration."""
-        return np.asarray((times - self.columns.time[0]) / _DAY)
-
-    def gains(self, zeros: Floats) -> Series:
-        """Return the series of log sensitivities, given the model's zero at each calibration."""
-        c = self.columns
-        turned = 1 + self.turn * (zeros * self.scale - c.baseline) / c.sensitivity
-        values = np.log(np.abs(c.sensitivity) * np.clip(turned, 0.25, 4.0))
-        return Series(self.days, values, self._noise, c.new_level, c.new_trend)
+# Calibrations are taken in blocks, so that the work for a reading does not grow with the length of the log. Online,
+# a block starts with a lead of earlier calibrations; offline, it has a margin on both sides.
+_ONLINE_BLOCK, _LEAD = 120, 60
+_OFFLINE_BLOCK, _MARGIN = 240, 24
 
 
 class _Online(NamedTuple):
-    """The forward pass. Unless all were asked for, only the last row of each table of forecasts is kept."""
+    """The forward pass: the forecasts from each wanted calibration, and the variance of the zero there."""
 
     zero_forecasts: Floats
     gain_forecasts: Floats
     zero_variances: Floats
     gain_tracker: Tracker
-    doubted: bool
 
 
 class AdaptiveModel(DriftModel):
@@ -71,29 +39,26 @@ class AdaptiveModel(DriftModel):
 
     def __init__(self, history: History) -> None:
         super().__init__(history)
-        self._log_evidence, self._doubted = 0.0, False
+        self._doubted = False
         if not history.calibrations:
             return
-        data = _Measurements(history)
-        online = _filter(data, keep_all=False)
+        last = len(history.calibrations) - 1
+        data = Measurements(history.columns(), int(_online_start(last)), last + 1)
+        position = len(data.days) - 1
+        online = _filter(data, [position])
         tracker = online.gain_tracker
-        self._log_evidence, self._doubted = tracker.log_evidence, online.doubted
+        self._doubted = tracker.chance_botched(position) > _DOUBT
         self._repeatability = float(tracker.weights().sum(axis=0) @ tracker.hypotheses.repeatability)
-        self._zero = ScalarForecast(online.zero_forecasts[-1], priors.BASELINE.reach)
-        self._gain = ScalarForecast(online.gain_forecasts[-1], priors.SENSITIVITY.reach)
+        self._zero = ScalarForecast(online.zero_forecasts[0], priors.BASELINE.reach)
+        self._gain = ScalarForecast(online.gain_forecasts[0], priors.SENSITIVITY.reach)
         self._zero_time = float(data.columns.time[data.columns.has_baseline][-1])
         self._scale, self._turn = float(data.scale[-1]), float(data.turn[-1])
-        self._zero_variance = float(online.zero_variances[-1])
+        self._zero_variance = float(data.shared(online.zero_variances, np.array([position]))[0])
 
     @property
     def doubts_latest(self) -> bool:
         """Return whether the latest calibration may have been botched."""
         return self._doubted
-
-    @property
-    def log_evidence(self) -> float:
-        """Return the log likelihood of each log sensitivity given those before it."""
-        return self._log_evidence
 
     def surprise(self, calibration: Calibration) -> float:
         """Return by how many standard deviations a calibration's sensitivity exceeds the forecast."""
@@ -108,61 +73,90 @@ class AdaptiveModel(DriftModel):
         if not calibration.baseline_measured:
             measured += (calibration.baseline - baseline) / span
             noise = max(noise + 2 * calibration.covariance / span + (calibration.baseline_se / span) ** 2, 0.0)
-        _, variance = self._gain((time - history.last_time) / _DAY)
+        _, variance = self._gain((time - history.last_time) / DAY)
         # A reversed sign counts as a fall to almost nothing.
         miss = math.log(max(measured / sensitivity, 1e-6))
         return miss / math.sqrt(variance + self._repeatability + noise / calibration.sensitivity**2)
 
     def _latest(self, time: float) -> Moments[float]:
-        zero, zero_variance = self._zero((time - self._zero_time) / _DAY)
-        gain, gain_variance = self._gain((time - self._history.last_time) / _DAY)
+        zero, zero_variance = self._zero((time - self._zero_time) / DAY)
+        gain, gain_variance = self._gain((time - self._history.last_time) / DAY)
         sensitivity = math.copysign(math.exp(gain), self._scale)
         shared = min(zero_variance, self._zero_variance)
         return _in_raw_units(zero, zero_variance, shared, sensitivity, gain_variance, self._scale, self._turn)
 
     def _estimate(self, times: Floats, anchors: Indices, mode: Mode) -> Moments[Floats]:
+        table = np.empty((5, len(times)))
         if mode == "online" and len(times) == 1 and times[0] >= self._history.last_time:
-            table = np.array(self._latest(float(times[0])))[:, None]
+            table[:, 0] = self._latest(float(times[0]))
             return table[0], table[1], table[2], table[3], table[4]
-        data = _Measurements(self._history)
-        days, zeros = data.days_at(times), data.zero_of[anchors]
-        if mode == "online":
-            zero_forecasts, gain_forecasts, at_calibrations, _, _ = _filter(data, keep_all=True)
-            zero, zero_variance = evaluate(zero_forecasts, zeros, days - data.zeros.days[zeros], priors.BASELINE.reach)
-            gain, gain_variance = evaluate(gain_forecasts, anchors, days - data.days[anchors], priors.SENSITIVITY.reach)
-        else:
-            smoother = Smoother(priors.BASELINE, data.zeros)
-            zero, zero_variance = smoother.predict(days, zeros)
-            own_zeros, at_calibrations = smoother.predict(data.days, data.zero_of)
-            gain, gain_variance = Smoother(priors.SENSITIVITY, data.gains(own_zeros)).predict(days, anchors)
-        scale, shared = data.scale[anchors], np.minimum(zero_variance, at_calibrations[anchors])
-        sensitivity = np.copysign(np.exp(gain), scale)
-        return _in_raw_units(zero, zero_variance, shared, sensitivity, gain_variance, scale, data.turn[anchors])
+        columns = self._history.columns()
+        for key, members in groups(_online_start(anchors) if mode == "online" else anchors // _OFFLINE_BLOCK):
+            own = anchors[members]
+            if mode == "online":
+                data, estimate = Measurements(columns, key, int(own.max()) + 1), _forecast
+            else:
+                start, end = key * _OFFLINE_BLOCK - _MARGIN, (key + 1) * _OFFLINE_BLOCK + _MARGIN
+                data, estimate = Measurements(columns, start, end, look_ahead=True), _smooth
+            table[:, members] = estimate(data, data.days_at(times[members]), data.rows.searchsorted(own))
+        return table[0], table[1], table[2], table[3], table[4]
 
 
-def _filter(data: _Measurements, *, keep_all: bool) -> _Online:
-    """Follow the zero, and then the sensitivity as measured from that zero."""
+def _online_start(anchors: int | Indices) -> Indices:
+    """Return the first calibration that bears on the forecast from each anchor."""
+    return np.asarray(np.maximum(anchors - _LEAD, 0) // _ONLINE_BLOCK * _ONLINE_BLOCK)
+
+
+def _forecast(data: Measurements, days: Floats, anchors: Indices) -> Moments[Floats]:
+    wanted, chosen = np.unique(anchors, return_inverse=True)
+    online = _filter(data, wanted.tolist())
+    since_zero = days - data.zeros.days[data.zero_of[anchors]]
+    zero = evaluate(online.zero_forecasts, chosen, since_zero, priors.BASELINE.reach)
+    gain = evaluate(online.gain_forecasts, chosen, days - data.days[anchors], priors.SENSITIVITY.reach)
+    return _combine(data, anchors, zero, online.zero_variances[chosen], gain)
+
+
+def _smooth(data: Measurements, days: Floats, anchors: Indices) -> Moments[Floats]:
+    zeros = Smoother(priors.BASELINE, data.zeros)
+    own_zeros, own_variances = zeros.predict(data.days, data.zero_of)
+    gain = Smoother(priors.SENSITIVITY, data.gains(own_zeros)).predict(days, anchors)
+    return _combine(data, anchors, zeros.predict(days, data.zero_of[anchors]), own_variances[anchors], gain)
+
+
+def _filter(data: Measurements, wanted: Collection[int]) -> _Online:
+    """Follow the zero, and then the sensitivity as measured from that zero. `wanted` positions are in order."""
     zero_tracker = Tracker(priors.BASELINE, data.zeros)
-    count = len(data.days)
-    edges = [*np.flatnonzero(data.columns.has_baseline).tolist(), count]
-    zeros, variances = np.empty((2, count))
-    zero_forecasts = []
-    for position in zero_tracker.run():
-        own, following = edges[position], edges[position + 1]
+    edges = [*np.flatnonzero(data.columns.has_baseline).tolist(), len(data.days)]
+    zeros, variances = np.empty((2, len(data.days)))
+    zero_forecasts, positions = {}, set(wanted)
+    for number in zero_tracker.run():
+        own, following = edges[number], edges[number + 1]
         zeros[own], variances[own] = zero_tracker.estimate()
-        if keep_all or following == count or following > own + 1:
-            zero_forecasts.append(zero_tracker.forecast())
+        if own in positions or following > own + 1:
+            zero_forecasts[number] = zero_tracker.forecast()
         if following > own + 1:
             kept = slice(own + 1, following)
             days = data.days[kept] - data.days[own]
             zeros[kept], variances[kept] = evaluate(
-                zero_forecasts[-1][None], np.zeros(len(days), np.intp), days, priors.BASELINE.reach
+                zero_forecasts[number][None], np.zeros(len(days), np.intp), days, priors.BASELINE.reach
             )
 
     tracker = Tracker(priors.SENSITIVITY, data.gains(zeros))
-    gain_forecasts = [tracker.forecast() for position in tracker.run() if keep_all or position == count - 1]
-    doubted = tracker.chance_botched(count - 1) > _DOUBT
-    return _Online(np.array(zero_forecasts), np.array(gain_forecasts), variances, tracker, doubted)
+    gain_forecasts = np.array([tracker.forecast() for position in tracker.run() if position in positions])
+    return _Online(
+        np.array([zero_forecasts[data.zero_of[position]] for position in wanted]),
+        gain_forecasts,
+        variances[list(wanted)],
+        tracker,
+    )
+
+
+def _combine(
+    data: Measurements, anchors: Indices, zero: tuple[Floats, Floats], at_anchors: Floats, gain: tuple[Floats, Floats]
+) -> Moments[Floats]:
+    """Join the means and variances of both series. `at_anchors` is the zero's variance at each one's calibration."""
+    scale, shared = data.scale[anchors], np.minimum(zero[1], data.shared(at_anchors, anchors))
+    return _in_raw_units(*zero, shared, np.copysign(np.exp(gain[0]), scale), gain[1], scale, data.turn[anchors])
 
 
 def _in_raw_units(

@@ -52,11 +52,6 @@ class DriftModel(ABC):
         """Return whether the latest calibration may have been botched, which another one would settle."""
         return False
 
-    @property
-    @abstractmethod
-    def log_evidence(self) -> float:
-        """Return the log likelihood of each log sensitivity given those before it, under the adaptive model."""
-
     @abstractmethod
     def surprise(self, calibration: Calibration) -> float:
         """Return by how many standard deviations a calibration's sensitivity exceeds the adaptive forecast.

@@ -1,12 +1,10 @@
 """The paper's ways to draw one coefficient through one segment's calibrations."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from .base import Mode
 from .gaussian_process import GaussianProcess, Kernel, train
-from .history import Floats, Indices
+from .history import Floats, Indices, groups
 
 # A dense process costs n³, so each is trained on this many neighbouring calibrations at most.
 WINDOW = 200
@@ -69,11 +67,3 @@ class GaussianCurve(StepwiseCurve):
         used = slice(max(end - WINDOW, 0), end)
         data = self._times[used], self._values[used], self._noise[used]
         return train(*data, self._kernel, learn_length=self._learn_length)
-
-
-def groups(keys: Indices) -> Iterator[tuple[int, Indices]]:
-    """Yield each distinct key with the positions that hold it."""
-    order = np.argsort(keys, kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-        if len(members):
-            yield int(keys[members[0]]), members

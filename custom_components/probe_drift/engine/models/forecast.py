@@ -36,7 +36,9 @@ def summarise(states: list[Floats], weights: Floats, hypotheses: Hypotheses, pac
     masses = weights.sum(axis=1)
     means, form, expected = np.empty((len(states), _TERMS)), np.zeros((_TERMS, _TERMS)), np.zeros(len(noises))
     for number, (state, weight) in enumerate(zip(states, weights, strict=True)):
-        terms = np.vstack([state[VALUE, MEAN] - origin, from_slope * state[SLOPE, MEAN] + from_swing * state[SWING, MEAN]])
+        terms = np.vstack(
+            [state[VALUE, MEAN] - origin, from_slope * state[SLOPE, MEAN] + from_swing * state[SWING, MEAN]]
+        )
         means[number] = terms @ weight / masses[number]
         terms -= means[number, :, None]
         form += terms * weight @ terms.T
@@ -47,7 +49,9 @@ def summarise(states: list[Floats], weights: Floats, hypotheses: Hypotheses, pac
         covariance = state[:, :3] * tamed
         form[0, 0] += covariance[VALUE, VALUE].sum()
         form[0, 1:] += 2 * (from_slope @ covariance[VALUE, SLOPE] + from_swing @ covariance[VALUE, SWING])
-        form[1:, 1:] += (from_slope * covariance[SLOPE, SLOPE] + 2 * from_swing * covariance[SLOPE, SWING]) @ from_slope.T
+        form[1:, 1:] += (
+            from_slope * covariance[SLOPE, SLOPE] + 2 * from_swing * covariance[SLOPE, SWING]
+        ) @ from_slope.T
         form[1:, 1:] += from_swing * covariance[SWING, SWING] @ from_swing.T
     mean = masses @ means
     form += _DISAGREEMENT * masses * (means - mean).T @ (means - mean)

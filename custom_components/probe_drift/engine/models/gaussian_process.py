@@ -103,6 +103,11 @@ def _minimise(cost: Callable[[Floats], float], bounds: list[tuple[float, float]]
     # Rounded, so that the raw unit's last digits cannot choose among equals on a plateau.
     start = min(grid, key=lambda point: round(cost(point), 6))
     inward = np.diag(np.where(start > np.mean(bounds, axis=1), -0.7, 0.7))
-    options = {"initial_simplex": np.vstack([start, start + inward]), "xatol": 0.02, "fatol": 1e-3}
-    found = minimize(lambda point: round(cost(point), 6), start, method="Nelder-Mead", bounds=bounds, options=options)
+    found = minimize(
+        lambda point: round(cost(point), 6),
+        start,
+        method="Nelder-Mead",
+        bounds=bounds,
+        options={"initial_simplex": np.vstack([start, start + inward]), "xatol": 0.02, "fatol": 1e-3},
+    )
     return np.asarray(found.x)

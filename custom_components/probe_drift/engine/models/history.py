@@ -2,11 +2,12 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from numbers import Real
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from ..calibration import Calibration
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -31,7 +33,7 @@ class Break:
     keeps_trend: bool = True
 
     def __post_init__(self) -> None:
-        if not math.isfinite(self.time):
+        if not isinstance(self.time, Real) or not math.isfinite(self.time):
             raise ValueError(f"A break's time must be a finite number, not {self.time!r}")
 
 
@@ -57,15 +59,17 @@ class Columns(NamedTuple):
         variance = self.baseline_se**2 + 2 * self.span * self.covariance + (self.span * self.sensitivity_se) ** 2
         return np.maximum(variance, 0.0)
 
+    def take(self, rows: Indices) -> "Columns":
+        """Return some rows, in order. What starts afresh at a row left out does so at the next one taken."""
+        starts = (np.diff(np.cumsum(flags)[rows], prepend=0) > 0 for flags in self[-3:])
+        return Columns._make([*(column[rows] for column in self[:-3]), *starts])
+
 
 class History:
     """Sorted calibrations and breaks, and which calibrations bear on a given time."""
 
     def __init__(self, calibrations: Iterable[Calibration], breaks: Iterable[Break]) -> None:
-        given = list(calibrations)
-        for item in given:
-            if not isinstance(item, Calibration):
-                raise TypeError(f"calibrations must be Calibration objects, not {type(item).__name__}")
+        given = _listed(calibrations, Calibration, "calibrations")
         self.calibrations = tuple(sorted(given, key=_order))
         # A sensitivity that changes sign was rewired, whether or not anyone said so.
         rewired = [
@@ -73,7 +77,7 @@ class History:
             for before, after in pairwise(self.calibrations)
             if (before.sensitivity > 0) != (after.sensitivity > 0)
         ]
-        self.breaks = tuple(sorted([*breaks, *rewired]))
+        self.breaks = tuple(sorted([*_listed(breaks, Break, "breaks"), *rewired]))
         self._break_times = [item.time for item in self.breaks]
         self.last_time = self.calibrations[-1].time if given else math.inf
         # The latest calibration holds from its own time until this one.
@@ -116,6 +120,24 @@ class History:
         """Return the history as it stood at `time`."""
         count = bisect_right(self.calibrations, time, key=attrgetter("time"))
         return History(self.calibrations[:count], self.breaks)
+
+
+def groups(keys: Indices) -> Iterator[tuple[int, Indices]]:
+    """Yield each distinct key with the positions that hold it."""
+    order = np.argsort(keys, kind="stable")
+    for members in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+        if len(members):
+            yield int(keys[members[0]]), members
+
+
+def _listed(items: Iterable[_Item], kind: type[_Item], name: str) -> list[_Item]:
+    if not isinstance(items, Iterable):
+        raise TypeError(f"{name} must be a list of {kind.__name__} objects, not {type(items).__name__}")
+    listed = list(items)
+    for item in listed:
+        if not isinstance(item, kind):
+            raise TypeError(f"{name} must be {kind.__name__} objects, not {type(item).__name__}")
+    return listed
 
 
 def _order(item: Calibration) -> tuple[float | bool, ...]:

@@ -83,10 +83,8 @@ def transitions(days: Floats) -> Floats:
 
 
 def start(hypotheses: Hypotheses) -> Floats:
-    """Return the state before any calibration. Its value is set by `restart`."""
-    state = np.zeros((3, 4, len(hypotheses)))
-    forget_trend(state, hypotheses)
-    return state
+    """Return an empty state, which `fade_trend` and `restart` fill at the first measurement."""
+    return np.zeros((3, 4, len(hypotheses)))
 
 
 def advance(state: Floats, move: Floats) -> None:
@@ -112,7 +110,9 @@ def restart(state: Floats, value: float, noise: Floats) -> None:
     state[VALUE, VALUE], state[VALUE, MEAN] = noise, value
 
 
-def forget_trend(state: Floats, hypotheses: Hypotheses) -> None:
-    """Return the slope and the swing to their priors, in place."""
-    state[1:] = state[:, 1:3] = 0.0
-    state[SLOPE, SLOPE], state[SWING, SWING] = hypotheses.slope + hypotheses.settling, hypotheses.swing
+def fade_trend(state: Floats, hypotheses: Hypotheses, kept: float) -> None:
+    """Keep a share of the slope and the swing, and draw the rest afresh from their priors, in place."""
+    state[1:] *= kept
+    state[:, 1:3] *= kept
+    state[SLOPE, SLOPE] += (1 - kept**2) * (hypotheses.slope + hypotheses.settling)
+    state[SWING, SWING] += (1 - kept**2) * hypotheses.swing

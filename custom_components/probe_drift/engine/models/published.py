@@ -7,8 +7,8 @@ import numpy as np
 from ..calibration import Calibration
 from .adaptive import AdaptiveModel
 from .base import DriftModel, Mode, Moments
-from .curves import GaussianCurve, StepwiseCurve, groups
-from .history import Columns, Flags, Floats, History, Indices
+from .curves import GaussianCurve, StepwiseCurve
+from .history import Columns, Flags, Floats, History, Indices, groups
 
 # Stands in for a standard error of zero, as a share of the full-scale signal.
 _LEAST_ERROR = 1e-6
@@ -27,11 +27,6 @@ class PublishedModel(DriftModel):
             np.minimum.accumulate(self._weakest[start:end], out=self._weakest[start:end])
         if history.calibrations:
             self._final = self._curves(len(columns.time) - 1, "online")
-
-    @property
-    def log_evidence(self) -> float:
-        """Ask the adaptive model, as these have no notion of repeatability. This refits."""
-        return AdaptiveModel(self._history).log_evidence
 
     def surprise(self, calibration: Calibration) -> float:
         """Ask the adaptive model, as these have no notion of repeatability. This refits."""
@@ -97,4 +92,4 @@ def _segment_of(index: int, starts: Flags) -> Indices:
 
 def _correlation(columns: Columns, chosen: Indices) -> Floats:
     product = columns.baseline_se[chosen] * columns.sensitivity_se[chosen]
-    return columns.covariance[chosen] / np.where(product > 0, product, 1.0)
+    return np.asarray(columns.covariance[chosen] / np.where(product > 0, product, 1.0))

@@ -7,11 +7,13 @@ import numpy as np
 from .forecast import evaluate, summarise
 from .history import Floats, Indices
 from .priors import Prior
-from .process import MEAN, VALUE, Hypotheses, advance, forget_trend, observe, restart, start, transitions
+from .process import MEAN, VALUE, Hypotheses, advance, fade_trend, observe, restart, start, transitions
 from .tracker import Series, Tracker
 
 # The pairs of account and hypothesis that stand in for the whole posterior.
 _DRAWS = 96
+# No round number, so that rounding cannot tip a draw from one of two equally likely hypotheses to the other.
+_OFFSET = 0.4321
 # The shares of each gap at which the curve is worked out, closer near the ends where it bends most.
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2
 
@@ -22,6 +24,7 @@ class _Draws(NamedTuple):
     # Extra variances, shaped (measurements, draws).
     steps: Floats
     botches: Floats
+    trend_kept: dict[int, float]
 
 
 class _Filtered(NamedTuple):
@@ -36,6 +39,7 @@ class Smoother:
 
     def __init__(self, prior: Prior, series: Series) -> None:
         self._series, self._reach = series, prior.reach
+        self._pace = max(series.pace(len(series.days) - 1), prior.horizon)
         self._starts = np.flatnonzero(series.new_level)
         self._ends = np.append(self._starts[1:], len(series.days)) - 1
         self._draws = _draw(prior, series)
@@ -67,7 +71,7 @@ class Smoother:
         return mean, variance
 
     def _forward(self) -> list[_Filtered]:
-        series, (hypotheses, _, steps, botches) = self._series, self._draws
+        series, (hypotheses, _, steps, botches, trend_kept) = self._series, self._draws
         state, passes = start(hypotheses), []
         for position, gap in enumerate(np.diff(series.days, prepend=series.days[0])):
             state = state.copy()
@@ -76,9 +80,8 @@ class Smoother:
             value, noise = series.values[position], hypotheses.noise(series.noise[position]) + botches[position]
             miss, precision = value - state[VALUE, MEAN], 1 / (state[VALUE, VALUE] + noise)
             gain = state[:, VALUE] * precision
-            if series.new_trend[position]:
-                forget_trend(state, hypotheses)
             if series.new_level[position]:
+                fade_trend(state, hypotheses, trend_kept[position])
                 restart(state, value, noise)
                 gain[VALUE], gain[1:], precision[:] = 1.0, 0.0, 0.0
             else:
@@ -91,18 +94,17 @@ class Smoother:
 
         `pull` and `firmness` are the gradient and the curvature of the later measurements' log likelihood.
         """
-        series, (hypotheses, weights, _, _) = self._series, self._draws
+        series, (hypotheses, weights, _, _, trend_kept) = self._series, self._draws
         pull, firmness = np.zeros((3, len(weights))), np.zeros((3, 3, len(weights)))
-        ahead, behind, pace = [], [], series.pace(len(passes) - 1)
+        ahead, behind, pace = [], [], self._pace
         for position in reversed(range(len(passes))):
             state, gain, miss, precision = passes.pop()
             if position == len(series.days) - 1 or series.new_level[position + 1]:
                 ahead.append(summarise([_smoothed(state, pull, firmness)], weights[None], hypotheses, pace))
             if series.new_level[position]:
                 behind.append(summarise([_smoothed(state, pull, firmness)], weights[None], hypotheses, -pace))
-            if series.new_trend[position]:
-                pull[:], firmness[:] = 0.0, 0.0
-                continue
+            if position == 0:
+                break
             pull[VALUE] += miss * precision - (gain * pull).sum(axis=0)
             for side in (firmness, firmness.swapaxes(0, 1)):
                 side[VALUE] -= (gain[:, None] * side).sum(axis=0)
@@ -112,9 +114,9 @@ class Smoother:
             moves = (transitions(gap * _NODES) @ hypotheses.loadings).swapaxes(0, 1)
             if not series.new_level[position]:
                 self._curves[:, position - 1] = self._bridge(passes[-1].state, moves, position, pull, firmness)
-            whole = moves[:, -1]
+            whole, kept = moves[:, -1], trend_kept.get(position, 1.0)
             for side in (pull[:, None], firmness, firmness.swapaxes(0, 1)):
-                side[1:] = whole[2:4, None] * side[1:] + whole[:2, None] * side[VALUE]
+                side[1:] = kept * whole[2:4, None] * side[1:] + whole[:2, None] * side[VALUE]
         return ahead, behind
 
     def _bridge(self, state: Floats, moves: Floats, end: int, pull: Floats, firmness: Floats) -> tuple[Floats, Floats]:
@@ -143,14 +145,14 @@ def _smoothed(state: Floats, pull: Floats, firmness: Floats) -> Floats:
 
 def _draw(prior: Prior, series: Series) -> _Draws:
     """Pick evenly spaced quantiles of the posterior, so that nothing is random."""
-    tracker = Tracker(prior, series, change=1e-200)
+    tracker = Tracker(prior, series, forgets=False)
     for _ in tracker.run():
         pass
-    picked = np.cumsum(tracker.weights()).searchsorted((np.arange(_DRAWS) + 0.4321) / _DRAWS)
+    picked = np.cumsum(tracker.weights()).searchsorted((np.arange(_DRAWS) + _OFFSET) / _DRAWS)
     picked, counts = np.unique(picked, return_counts=True)
     accounts, chosen = np.divmod(picked, prior.count)
     steps, botches = np.zeros((2, len(series.days), len(picked)))
     for number, account in enumerate(tracker.accounts):
         for event in account.events:
             (steps if event.is_step else botches)[event.position, accounts == number] = event.variance
-    return _Draws(prior.hypotheses.take(chosen), counts / _DRAWS, steps, botches)
+    return _Draws(prior.hypotheses.take(chosen), counts / _DRAWS, steps, botches, tracker.trend_kept)

@@ -9,7 +9,7 @@ import numpy as np
 from .forecast import summarise
 from .history import Flags, Floats
 from .priors import Prior
-from .process import MEAN, VALUE, advance, forget_trend, observe, restart, start, transitions
+from .process import MEAN, SLOPE, VALUE, advance, fade_trend, observe, restart, start, transitions
 
 _MOST_ACCOUNTS = 4
 _LEAST_ODDS = 0.02
@@ -17,8 +17,9 @@ _LEAST_ODDS = 0.02
 _SETTLED_AFTER = 3
 # The prior chances of a step and of a botch count for as much as this many of the probe's own calibrations.
 _PRIOR_CALIBRATIONS = 20
-# The chance, at each calibration, that the probe has changed character, so that no hypothesis is ever ruled out.
-_CHANGE = 0.003
+# A probe changes character, as when it starts to fail. So at each calibration the evidence for each hypothesis fades
+# to this power, and with this chance it is void, which keeps any hypothesis from being ruled out for good.
+_MEMORY, _CHANGE = 0.95, 0.003
 _GAPS_AT_ONCE = 64
 # The days between calibrations that are expected before any have been seen.
 _FIRST_PACE = 7.0
@@ -67,12 +68,13 @@ class _Candidate(NamedTuple):
 class Tracker:
     """A Kalman filter for each hypothesis and account. The work for a measurement does not grow with their number."""
 
-    def __init__(self, prior: Prior, series: Series, change: float | None = None) -> None:
-        self._change = change or _CHANGE
+    def __init__(self, prior: Prior, series: Series, *, forgets: bool = True) -> None:
+        self._forgets = forgets
         self.prior, self.series = prior, series
         self.hypotheses = prior.hypotheses
-        self.accounts = [Account(start(self.hypotheses), np.full(prior.count, 1 / prior.count), (), (0, 0, 0, 0))]
-        self.log_evidence = 0.0
+        self.accounts = [Account(start(self.hypotheses), prior.weights(_FIRST_PACE), (), (0, 0, 0, 0))]
+        # The share of the trend that each fresh start keeps, by position.
+        self.trend_kept: dict[int, float] = {}
         self._pace = _FIRST_PACE
 
     def run(self) -> Iterator[int]:
@@ -84,15 +86,15 @@ class Tracker:
                 table = transitions(gaps[position : position + _GAPS_AT_ONCE])
             move = table[position % _GAPS_AT_ONCE] @ self.hypotheses.loadings
             total_noise = self.hypotheses.noise(noise)
+            if position == 1:
+                self.accounts[0].weights[:] = self.prior.weights(float(gaps[1]))
             for account in self.accounts:
                 advance(account.state, move)
-                if series.new_trend[position]:
-                    forget_trend(account.state, self.hypotheses)
-                if series.new_level[position]:
-                    restart(account.state, value, total_noise)
-            if not series.new_level[position]:
+            if series.new_level[position]:
+                self._start_afresh(position, value, total_noise)
+            else:
                 self._weigh(position, value, total_noise)
-            self._pace = series.pace(position)
+            self._pace = max(series.pace(position), self.prior.horizon)
             yield position
 
     def forecast(self) -> Floats:
@@ -102,8 +104,8 @@ class Tracker:
     def estimate(self) -> tuple[float, float]:
         """Return the mean and the variance of the value at the latest measurement."""
         mean = sum(float(item.weights @ item.state[VALUE, MEAN]) for item in self.accounts)
-        spreads = (item.weights @ (item.state[VALUE, VALUE] + (item.state[VALUE, MEAN] - mean) ** 2) for item in self.accounts)
-        return mean, float(sum(spreads))
+        squares = [item.state[VALUE, VALUE] + (item.state[VALUE, MEAN] - mean) ** 2 for item in self.accounts]
+        return mean, sum(float(item.weights @ square) for item, square in zip(self.accounts, squares, strict=True))
 
     def weights(self) -> Floats:
         """Return the posterior, shaped (accounts, hypotheses)."""
@@ -117,9 +119,26 @@ class Tracker:
             if account.events and account.events[-1].position == position and not account.events[-1].is_step
         )
 
+    def _start_afresh(self, position: int, value: float, noise: Floats) -> None:
+        kept = 0.0 if self.series.new_trend[position] else self._lasting_share(position)
+        self.trend_kept[position] = kept
+        for account in self.accounts:
+            fade_trend(account.state, self.hypotheses, kept)
+            restart(account.state, value, noise)
+
+    def _lasting_share(self, position: int) -> float:
+        """Return how much of the slope outlasts a service: no more than it averaged since the service before.
+
+        Steady ageing goes on, whereas the last plunge of a failing membrane is what the service has cured.
+        """
+        first, last = max(self.trend_kept), position - 1
+        days = self.series.days[last] - self.series.days[first]
+        expected = days * sum(float(item.weights @ item.state[SLOPE, MEAN]) for item in self.accounts)
+        change = self.series.values[last] - self.series.values[first]
+        return 1.0 if abs(expected) < 1e-9 else float(np.clip(change / expected, 0.0, 1.0))
+
     def _weigh(self, position: int, value: float, noise: Floats) -> None:
         candidates = [item for account in self.accounts for item in self._explain(account, position, value, noise)]
-        self.log_evidence += math.log(sum(item.chance for item in candidates) / math.sqrt(2 * math.pi))
         candidates.sort(key=lambda item: -item.chance)
         best = candidates[0]
         kept = [
@@ -132,8 +151,11 @@ class Tracker:
 
     def _explain(self, account: Account, position: int, value: float, noise: Floats) -> list[_Candidate]:
         """Return the three explanations of a measurement: ordinary, botched, and after a step."""
-        mass = float(account.weights.sum())
-        weights = (1 - self._change) * account.weights + self._change * mass / len(noise)
+        weights = account.weights
+        mass = float(weights.sum())
+        if self._forgets:
+            weights = weights**_MEMORY
+            weights = (1 - _CHANGE) * mass / weights.sum() * weights + _CHANGE * mass / len(weights)
         miss = value - account.state[VALUE, MEAN]
         squared, variance = miss * miss, account.state[VALUE, VALUE] + noise
         typical = float(weights @ miss) / mass
