@@ -53,6 +53,14 @@ def write_configuration(folder: Path, port: int, extra_yaml: str) -> None:
     _store(folder, "http", {"server_host": [HOST], "server_port": port})
 
 
+def reset_onboarding(folder: Path) -> None:
+    """Forget the owner, whom a first start that was cut short may have left half made."""
+    for key in ("auth", "auth_provider.homeassistant", "person"):
+        (folder / ".storage" / key).unlink(missing_ok=True)
+    # Only the user is left to create. The other steps would set up a weather service, radio and the like.
+    _store(folder, "onboarding", {"done": ["core_config", "analytics", "integration"]}, version=4)
+
+
 def link_integration(folder: Path) -> None:
     """Let the instance run the integration straight from this checkout."""
     _vacate(folder).symlink_to(ROOT / INTEGRATION, target_is_directory=True)
@@ -89,8 +97,6 @@ def _seed(folder: Path) -> None:
     (folder / "automations.yaml").write_text("[]\n")
     (folder / "scripts.yaml").write_text("{}\n")
     _store(folder, "core.config", CORE, minor_version=4)
-    # Only the user is left to create. The other steps would set up a weather service, radio and the like.
-    _store(folder, "onboarding", {"done": ["core_config", "analytics", "integration"]}, version=4)
     entries = [
         {
             "entry_id": domain,

@@ -1,6 +1,7 @@
 """A real Home Assistant in a process of its own."""
 
 import asyncio
+import errno
 import os
 import re
 import signal
@@ -12,7 +13,7 @@ from typing import Self
 import aiohttp
 
 from .client import Client
-from .configuration import HOST, write_configuration
+from .configuration import HOST, reset_onboarding, write_configuration
 from .environments import INSTANCE_PYTHON, process_environment
 from .waiting import PATIENCE, until
 
@@ -95,6 +96,8 @@ class Instance:
         # Whatever holds the port would otherwise be taken for this instance, and be sent its token.
         _free_port(self.port)
         write_configuration(self.folder, self.port, self.extra_yaml)
+        if not self._token_file.exists():
+            reset_onboarding(self.folder)
         with self._log_file.open("ab") as log:
             # In its own session, Ctrl-C reaches only us, and one signal reaches all that it has started.
             self._process = await asyncio.create_subprocess_exec(
@@ -189,4 +192,6 @@ def _free_port(port: int) -> int:
         with socket.create_server((HOST, port)) as server:
             return int(server.getsockname()[1])
     except (OSError, OverflowError) as error:
-        raise InstanceError(f"Cannot listen on port {port}: {error}") from error
+        in_use = isinstance(error, OSError) and error.errno == errno.EADDRINUSE
+        reason = "it is in use; choose another" if in_use else error
+        raise InstanceError(f"Cannot listen on port {port}: {reason}") from error

@@ -1,0 +1,56 @@
+"""Putting the simulated fish room into Home Assistant."""
+
+import asyncio
+from contextlib import suppress
+
+import aiohttp
+
+from .client import ENTRIES, ApiError, Client
+from .fish_room import RESPONSE_TIME, THERMOMETER, Station
+from .owner import DOMAIN, add_probe, add_source, set_poll_interval
+
+POLL_SECONDS = 5
+SIGNAL_SENSOR = "sensor.simulated_probe_signal"
+TEMPERATURE_SENSOR = "sensor.simulated_water_temperature"
+
+
+async def furnish(client: Client, station: Station) -> None:
+    """Add a station's entry and probes, and record their past."""
+    logger = station.logger
+    entry_id = await add_source(client, logger)
+    if logger:
+        await set_poll_interval(client, entry_id, POLL_SECONDS)
+        temperature = {"source": "channel", "channel": logger.key(THERMOMETER), "unit": "°C"}
+    else:
+        await _report(client, station)
+        temperature = {"source": "entity", "entity_id": TEMPERATURE_SENSOR}
+    for resident in station.residents:
+        channel = logger.key(resident.channel) if logger else SIGNAL_SENSOR
+        probe = await add_probe(
+            client, entry_id, resident.name, channel, temperature=temperature, response_time=RESPONSE_TIME
+        )
+        for action, fields in resident.records():
+            await client.call(f"{DOMAIN}.{action}", {"device_id": probe.device_id, **fields})
+
+
+async def remove_entry(client: Client, entry_id: str) -> None:
+    """Delete an entry with its probes."""
+    await client.request("DELETE", f"{ENTRIES}/entry/{entry_id}")
+
+
+async def keep_reporting(client: Client, station: Station) -> None:
+    """Stand in for the integration whose sensors a station without a logger reads, until cancelled."""
+    while True:
+        # A visitor may restart Home Assistant.
+        with suppress(aiohttp.ClientError, ApiError):
+            await _report(client, station)
+        await asyncio.sleep(1)
+
+
+async def _report(client: Client, station: Station) -> None:
+    (resident,) = station.residents
+    for entity_id, source in ((SIGNAL_SENSOR, resident.probe), (TEMPERATURE_SENSOR, station.thermometer)):
+        value = source.measure()
+        await client.set_state(
+            entity_id, "unknown" if value is None else f"{value:.4f}", unit_of_measurement=source.unit
+        )
