@@ -68,7 +68,7 @@ def servicing() -> Rows:
 
 
 def cost(count: int) -> tuple[object, ...]:
-    """Return the CPU time of fitting daily references and of one reading, each as a multiple of the drift model's."""
+    """Return the CPU time of fitting daily references and of one reading, and each over the drift model's alone."""
     rng = np.random.default_rng(0)
     records = []
     for day in range(count):

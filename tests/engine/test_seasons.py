@@ -31,6 +31,8 @@ def test_a_year_in_a_mountain_pond_stays_excellent(preset, coefficient, seed):
     seen = live(year, ProbeSettings(PRESETS[preset], MEAN_PRESSURE))
     assert excellent(year, seen.concentration) >= 0.95
     assert np.mean(np.abs(seen.concentration - year.truth) <= 2 * seen.concentration_std) >= 0.9
+    # Any interval would hold the truth if it were wide enough.
+    assert np.median(2 * seen.concentration_std) < 0.6
 
 
 def test_the_same_year_fails_without_compensation():
