@@ -9,6 +9,7 @@ from yarl import URL
 
 from custom_components.probe_drift.loggers import Credentials, Make, create_logger
 from simulator import Settable
+from simulator.faults import drop
 from simulator.server import LoopbackServer
 
 PASSWORD = "hunter2 &é:#?"
@@ -89,6 +90,10 @@ class Canned(LoopbackServer):
 
 async def hang(_request):
     await asyncio.Event().wait()
+
+
+async def hang_up(request):
+    return drop(request)
 
 
 async def until(condition):

@@ -2,9 +2,8 @@ import pytest
 from yarl import URL
 
 from custom_components.probe_drift.loggers import BusyError, Make, UnreachableError, client, detect, parse_address
-from simulator.faults import drop
 
-from .rigs import Canned
+from .rigs import Canned, hang_up
 
 
 def challenge(realm):
@@ -35,14 +34,10 @@ async def test_tasmota_is_told_with_its_api_off(build, api):
     assert await detect(rig.session, URL(rig.device.url)) is Make.TASMOTA
 
 
-async def _drop(request):
-    return drop(request)
-
-
 @pytest.mark.parametrize(
     ("pages", "make"),
     [
-        ({"*": _drop, "/events": b"event: ping\n\n"}, Make.ESPHOME),
+        ({"*": hang_up, "/events": b"event: ping\n\n"}, Make.ESPHOME),
         ({"/events": b'event: state\r\ndata: {"id":"sensor-a"}\r\n\r\n'}, Make.ESPHOME),
         ({"*": (401, b"", {"WWW-Authenticate": 'Digest realm="asyncesp", nonce="1"'})}, Make.ESPHOME),
         ({"/cm": {"StatusNET": {}}}, Make.TASMOTA),

@@ -21,9 +21,8 @@ from custom_components.probe_drift.loggers import (
     driver,
 )
 from simulator import Misbehaviour
-from simulator.faults import drop
 
-from .rigs import PASSWORD, SIGNALS, Canned, hang, until
+from .rigs import PASSWORD, SIGNALS, Canned, hang, hang_up, until
 
 ERRORS = {
     Misbehaviour.REFUSED: UnreachableError,
@@ -147,11 +146,7 @@ async def test_a_dead_logger_does_not_hold_up_another(build):
     assert await dead.values() == SIGNALS
 
 
-async def _drop(request):
-    return drop(request)
-
-
-@pytest.mark.parametrize("failure", [(500, b"", {}), b"<html>", _drop, hang])
+@pytest.mark.parametrize("failure", [(500, b"", {}), b"<html>", hang_up, hang])
 @pytest.mark.parametrize(
     ("make", "pages"),
     [

@@ -14,7 +14,7 @@ from custom_components.probe_drift.loggers import Credentials, Make, create_logg
 from simulator import CHARACTERS, DAY, LOGGERS, ControlPanel, ManualClock, Probe, Replay, Tank, Thermometer
 from simulator.__main__ import main
 
-from .rigs import DEADLINE
+from .rigs import DEADLINE, until
 
 
 @pytest.fixture
@@ -135,6 +135,33 @@ async def test_the_command_serves_every_make_until_it_is_told_to_stop(session):
         process.send_signal(signal.SIGTERM)
         await process.communicate()
     assert process.returncode == 0
+
+
+async def test_the_command_replays_a_file(session, recording, capsys):
+    printed = []
+    command = asyncio.create_task(main(["--make", "json", "--replay", str(recording), "--interval", "3600"]))
+    await until(lambda: printed.extend(capsys.readouterr().out.split()) or "Move" in printed)
+    channels = await create_logger(Make.JSON, session, URL(printed[1])).list_channels()
+    command.cancel()
+    await command
+    assert (channels[0].name, channels[0].reading.value) == ("sensors › Replay › value", 1.5)
+
+
+@pytest.mark.parametrize(
+    ("make", "method", "path", "status"),
+    [
+        ("esphome", "GET", "/", 200),
+        ("campbell", "GET", "/?command=DataQuery&uri=dl:Public", 200),
+        ("shelly_gen1", "GET", "/rpc/Shelly.GetStatus", 404),
+        ("shelly_gen2", "GET", "/status", 404),
+        ("reef_pi", "POST", "/auth/signin", 400),
+    ],
+)
+async def test_a_wrong_request_gets_no_readings(build, make, method, path, status):
+    rig = await build(make)
+    async with rig.session.request(method, rig.device.url + path) as response:
+        assert response.status == status
+        assert "1.48" not in await response.text()
 
 
 @pytest.mark.parametrize(

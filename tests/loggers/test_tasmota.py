@@ -1,9 +1,15 @@
 import pytest
 
-from custom_components.probe_drift.loggers import ApiDisabledError, AuthenticationError, Fault, WrongDeviceError
+from custom_components.probe_drift.loggers import (
+    ApiDisabledError,
+    AuthenticationError,
+    Fault,
+    UnreachableError,
+    WrongDeviceError,
+)
 from simulator import Settable
 
-from .rigs import SIGNALS
+from .rigs import SIGNALS, hang_up
 
 TRUE = pytest.approx(SIGNALS, abs=2e-4)
 STATUS, RANGE = "/cm?cmnd=Status%2010", "/cm?cmnd=Sensor12"
@@ -66,6 +72,12 @@ async def test_a_switched_off_api_is_explained(build, api):
     rig = await build("tasmota", api=api)
     with pytest.raises(ApiDisabledError, match="SetOption128 1"):
         await rig.values()
+
+
+async def test_another_server_that_hangs_up_is_not_blamed_on_that_setting(canned):
+    _, logger = await canned("tasmota", {"/cm": hang_up})
+    with pytest.raises(UnreachableError):
+        await logger.identify()
 
 
 async def test_the_password_is_in_the_url_only_while_the_firmware_needs_it(build, clock):

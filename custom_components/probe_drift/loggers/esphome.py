@@ -147,7 +147,7 @@ class ESPHome(Driver):
             # The device drops its oldest connection when it runs short. If it is gone, the next read says so.
             with suppress(BadReplyError, UnreachableError):
                 async with AsyncExitStack() as stack:
-                    events = None
+                    events: EventReader | None = None
                     # The first that is heard is the opening burst's, and any may have been polled a moment before.
                     heard, polled_news = 0, False
                     while latest.fault is not Fault.MISSING:
