@@ -10,6 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.setup import async_setup_component
 
+from .card import async_setup_card
 from .const import CONF_MAKE, DOMAIN, SOURCE_ENTITIES
 from .coordinator import EntityCoordinator, LoggerCoordinator, ProbeDriftConfigEntry
 from .download import DownloadView
@@ -34,6 +35,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_follow_renames(hass)
     async_forget_removed(hass)
     hass.http.register_view(DownloadView)
+    await async_setup_card(hass)
     return True
 
 

@@ -1,0 +1,91 @@
+"""A probe's drift, as the card plots it. `Curves` in frontend/types.d.ts describes it."""
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..const import DAY, Z_95
+from ..engine.probe import ProbeModel
+from ..engine.records import CalibrationRecord, ProbeLog, ServiceKind, ServiceRecord
+
+PLOTS: Final = ("sensitivity", "baseline")
+# Any more would squeeze the forecast out of sight.
+LOOK_BACK: Final = 365 * DAY
+MOST_CALIBRATIONS: Final = 120
+MOST_SERVICES: Final = 30
+PAST_STEPS: Final = 120
+FORECAST_STEPS: Final = 24
+NOTE_LENGTH: Final = 200
+
+type Row = list[float]
+
+
+def curves(log: ProbeLog, model: ProbeModel, plot: str, until: float) -> dict[str, Any] | None:
+    """Return one coefficient's calibrations, model and forecast, or None if there is none. Slow for a long log."""
+    if (last := model.last_calibration) is None:
+        return None
+    services = [service for service in log.services if not service.excluded and service.id not in model.unusable]
+    # Values on an earlier scale cannot share an axis with today's.
+    rescaled = [service.time for service in services if service.kind is ServiceKind.NEW_SCALE and service.time <= last]
+    since = max([last - LOOK_BACK, *rescaled])
+    usable = [record for record in log.calibrations if record.id in model.calibrations]
+    # A zero that an air calibration only kept is no measurement of the baseline.
+    measured = [record for record in usable if plot != "baseline" or model.calibrations[record.id].baseline_measured]
+    shown = _thinned([record for record in measured if record.time >= since], MOST_CALIBRATIONS)
+    start = next(record.time for record in usable if record.time >= since)
+    marks = _thinned([service for service in services if service.time >= start], MOST_SERVICES)
+    end = max(until, *(record.time for record in (usable[-1], *marks[-1:])))
+
+    breaks = np.array([service.time for service in marks])
+    times = np.concatenate([np.linspace(start, last, PAST_STEPS), [each.time for each in shown], breaks, breaks - 1])
+    past = _rows(model, plot, np.unique(times[(times >= start) & (times <= last)]), hindsight=True)
+    segments = np.split(past, np.searchsorted(past[:, 0], breaks))
+    # A service ends the forecast.
+    horizon = min([end, *(service.time - 1 for service in services if service.time > last)])
+    forecast = _rows(model, plot, np.linspace(last, max(horizon, last), FORECAST_STEPS), hindsight=False)
+    return {
+        "start": start,
+        "end": end,
+        "model": [_listed(segment) for segment in segments if len(segment)],
+        "forecast": _listed(forecast),
+        "calibrations": [_calibration(record, model, plot) for record in shown],
+        "total": len(measured),
+        "services": [_mark(service) for service in marks],
+    }
+
+
+def _thinned[T](records: Sequence[T], most: int) -> list[T]:
+    """Return at most `most` records: all of the newest, and an even choice of the rest."""
+    if len(records) <= most:
+        return list(records)
+    newest = most // 10
+    chosen = np.linspace(0, len(records) - newest - 1, most - newest).astype(int)
+    return [*(records[index] for index in chosen), *records[-newest:]]
+
+
+def _rows(model: ProbeModel, plot: str, times: NDArray[np.float64], *, hindsight: bool) -> NDArray[np.float64]:
+    """Return rows of time, value and 95 % margin, without the times at which the model has none."""
+    trajectory = model.drift.coefficients(times, "offline" if hindsight else "online")
+    table = np.column_stack([times, getattr(trajectory, plot), Z_95 * getattr(trajectory, f"{plot}_std")])
+    return np.asarray(table[np.isfinite(table).all(axis=1)])
+
+
+def _listed(table: NDArray[np.float64]) -> list[Row]:
+    return [[round(time), _short(value), _short(margin)] for time, value, margin in table.tolist()]
+
+
+def _calibration(record: CalibrationRecord, model: ProbeModel, plot: str) -> dict[str, Any]:
+    calibration = model.calibrations[record.id]
+    value, margin = getattr(calibration, plot), Z_95 * getattr(calibration, f"{plot}_se")
+    return _mark(record) | {"value": _short(value), "margin": _short(margin), "excluded": record.excluded}
+
+
+def _mark(record: CalibrationRecord | ServiceRecord) -> dict[str, Any]:
+    note = record.note if len(record.note) <= NOTE_LENGTH else f"{record.note[: NOTE_LENGTH - 1]}…"
+    return {"time": round(record.time), "kind": record.kind.value, "note": note}
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.6g}")

@@ -1,0 +1,47 @@
+"""What the card says about a probe at this moment. `Snapshot` in frontend/types.d.ts describes it."""
+
+from typing import Any, Final
+
+from homeassistant.helpers.device_registry import DeviceEntry
+
+from ..const import Z_95
+from ..engine.schedule import Rule
+from ..probes.probe import Probe
+
+# Beside a running probe's statuses.
+STATUS_DISABLED: Final = "disabled"
+STATUS_NOT_RUNNING: Final = "not_running"
+# Beside the schedule's rules, which count this as the tolerance.
+RULE_DOUBT: Final = "doubt"
+
+
+def snapshot(device: DeviceEntry, probe: Probe | None, tolerance: float | None) -> dict[str, Any]:
+    """Return a probe's values and outlook, or without a running probe why there are none."""
+    identity = {"device_id": device.id, "name": device.name_by_user or device.name}
+    if device.disabled or probe is None:
+        return identity | {"status": STATUS_DISABLED if device.disabled else STATUS_NOT_RUNNING}
+    oxygen, outlook = probe.live.oxygen, probe.outlook
+    doubted = outlook.rule == Rule.TOLERANCE and probe.model.drift.doubts_latest
+    return identity | {
+        "entry_id": probe.entry.entry_id,
+        "subentry_id": probe.id,
+        "status": probe.live.status.value,
+        "saturation": oxygen and _interval(oxygen.saturation, oxygen.saturation_std, 1),
+        "concentration": oxygen and _interval(oxygen.concentration, oxygen.concentration_std, 2),
+        "due": probe.due,
+        "due_at": outlook.due_at,
+        "last_calibration": probe.model.last_calibration,
+        "rule": RULE_DOUBT if doubted else outlook.rule,
+        "tolerance": tolerance,
+        "tolerance_unreachable": outlook.tolerance_unreachable,
+        "percent_of_new": outlook.health and round(outlook.health.percent_of_new),
+        "nearly_spent": bool(outlook.health and outlook.health.nearly_spent),
+        "unit": probe.config.unit,
+    }
+
+
+def _interval(value: float | None, std: float | None, digits: int) -> list[float] | None:
+    """Return a value and its 95 % margin as the card shows them, so that an unseen change sends nothing."""
+    if value is None or std is None:
+        return None
+    return [round(value, digits) + 0.0, max(round(Z_95 * std, digits), 10.0**-digits)]

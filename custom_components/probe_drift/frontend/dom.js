@@ -1,0 +1,69 @@
+// Builds and updates elements. Nothing here parses HTML, so names and notes can only ever be text.
+
+/** @typedef {Record<string, string | number | boolean | null | undefined>} Attributes */
+/** @typedef {Node | string | false | null | undefined} Child */
+
+/**
+ * @template {Element} T
+ * @param {T} element
+ * @param {Attributes} attributes
+ * @param {Child[]} children
+ */
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value != null && value !== false) element.setAttribute(name, value === true ? "" : String(value));
+  }
+  // An empty text holds the place of what is absent, so that its siblings keep their places, and the focus.
+  element.append(...children.map((child) => child || ""));
+  return element;
+}
+
+/** @type {(tag: string, attributes?: Attributes, ...children: Child[]) => HTMLElement} */
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+
+/** @type {(tag: string, attributes?: Attributes, ...children: Child[]) => SVGElement} */
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/**
+ * Make the children of `shown` like those of `wanted`, keeping the nodes that can be kept.
+ * What is inside an element marked `data-keep` is left alone.
+ * @param {Node} shown
+ * @param {Node} wanted
+ */
+export function patch(shown, wanted) {
+  const children = [...wanted.childNodes];
+  children.forEach((child, index) => {
+    const old = shown.childNodes[index];
+    if (!old) shown.appendChild(child);
+    else if (old.nodeName !== child.nodeName) old.replaceWith(child);
+    else if (old instanceof Element && child instanceof Element) patchElement(old, child);
+    else if (old.nodeValue !== child.nodeValue) old.nodeValue = child.nodeValue;
+  });
+  while (shown.childNodes.length > children.length) shown.lastChild?.remove();
+}
+
+/**
+ * @param {Element} shown
+ * @param {Element} wanted
+ */
+function patchElement(shown, wanted) {
+  const kept = shown.hasAttribute("data-keep") && wanted.hasAttribute("data-keep");
+  for (const name of shown.getAttributeNames()) {
+    if (!wanted.hasAttribute(name)) shown.removeAttribute(name);
+  }
+  for (const { name, value } of wanted.attributes) {
+    if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
+  }
+  if (!kept) patch(shown, wanted);
+}
+
+/**
+ * Send an event up to Home Assistant.
+ * @param {EventTarget} source
+ * @param {string} type
+ * @param {unknown} detail
+ */
+export function fire(source, type, detail) {
+  source.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
+}

@@ -1,0 +1,103 @@
+/** @import { Config, Connection, FeedEvent, Snapshot } from "./types.js" */
+
+const RETRY_MS = 3000;
+
+/** A card's subscription. It gives values only while it is sure to hear of their next change. */
+export class Feed {
+  /** Why the values cannot be trusted, or null. @type {"connecting" | "disconnected" | "unanswered" | null} */
+  trouble = "connecting";
+  /** @type {FeedEvent["curves"]} */
+  curves;
+  /** @type {Snapshot[] | undefined} */
+  #probes;
+  /** @type {Connection | undefined} */
+  #connection;
+  /** The subscription that counts. @type {{ end?: () => Promise<void> } | undefined} */
+  #attempt;
+  #retry = 0;
+  #message;
+  #onChange;
+
+  /**
+   * @param {Config} config
+   * @param {() => void} onChange
+   */
+  constructor({ device_id, plot }, onChange) {
+    this.#message = { type: "probe_drift/subscribe", ...(device_id && { device_id, plot: plot || undefined }) };
+    this.#onChange = onChange;
+  }
+
+  /** @returns {Snapshot[] | undefined} */
+  get probes() {
+    const status = this.trouble;
+    return status ? this.#probes?.map((probe) => ({ ...probe, status, saturation: null, concentration: null })) : this.#probes;
+  }
+
+  /** @param {Connection} connection */
+  start(connection) {
+    if (connection === this.#connection) return;
+    this.stop();
+    this.#connection = connection;
+    connection.addEventListener("ready", this.#subscribe);
+    connection.addEventListener("disconnected", this.#lost);
+    // A phone that wakes may hold a dead connection for a while, and must not show what it heard before it slept.
+    document.addEventListener("visibilitychange", this.#subscribe);
+    this.#subscribe();
+  }
+
+  stop() {
+    this.#connection?.removeEventListener("ready", this.#subscribe);
+    this.#connection?.removeEventListener("disconnected", this.#lost);
+    document.removeEventListener("visibilitychange", this.#subscribe);
+    this.#connection = undefined;
+    this.#end();
+    this.trouble = "connecting";
+  }
+
+  #lost = () => {
+    // Message ids start again on the next connection, where ending this subscription would end someone else's.
+    this.#attempt = undefined;
+    this.#distrust("disconnected");
+  };
+
+  #subscribe = async () => {
+    this.#end();
+    const connection = this.#connection;
+    if (!connection?.connected) return this.#distrust("disconnected");
+    this.#distrust(this.trouble === "unanswered" ? "unanswered" : "connecting");
+    if (document.hidden) return;
+    /** @type {{ end?: () => Promise<void> }} */
+    const attempt = (this.#attempt = {});
+    try {
+      // The library's own renewal gives up if it comes before a restarted Home Assistant has set Probe Drift up.
+      const receive = (/** @type {FeedEvent} */ event) => attempt === this.#attempt && this.#receive(event);
+      attempt.end = await connection.subscribeMessage(receive, this.#message, { resubscribe: false });
+      if (attempt !== this.#attempt) await attempt.end();
+    } catch {
+      if (attempt !== this.#attempt) return;
+      this.#distrust("unanswered");
+      this.#retry = setTimeout(this.#subscribe, RETRY_MS);
+    }
+  };
+
+  #end() {
+    clearTimeout(this.#retry);
+    // This fails only when the connection has gone, and the subscription with it.
+    this.#attempt?.end?.().catch(() => {});
+    this.#attempt = undefined;
+  }
+
+  /** @param {Feed["trouble"]} trouble */
+  #distrust(trouble) {
+    this.trouble = trouble;
+    this.#onChange();
+  }
+
+  /** @param {FeedEvent} event */
+  #receive({ probes, probe, curves }) {
+    if (probes) [this.#probes, this.trouble] = [probes, null];
+    if (probe) this.#probes = this.#probes?.map((each) => (each.device_id === probe.device_id ? probe : each));
+    if (curves !== undefined) this.curves = curves;
+    this.#onChange();
+  }
+}
