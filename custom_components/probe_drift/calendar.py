@@ -1,5 +1,6 @@
 """A calendar of each source's due and past calibrations."""
 
+import asyncio
 from datetime import datetime, timedelta
 from typing import Final, override
 
@@ -38,12 +39,18 @@ class CalibrationCalendar(CalendarEntity):
         self._probes = probes
         self._attr_unique_id = f"{entry.entry_id}_calibrations"
         self._attr_device_info = source_device(entry)
-        self._write_pending = False
+        self._pending_write: asyncio.Handle | None = None
 
     @override
     async def async_added_to_hass(self) -> None:
         for probe in self._probes:
             self.async_on_remove(probe.async_listen(Topic.OUTLOOK, self._async_outlook_changed))
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        if self._pending_write:
+            self._pending_write.cancel()
+        await super().async_will_remove_from_hass()
 
     @property
     @override
@@ -73,12 +80,12 @@ class CalibrationCalendar(CalendarEntity):
     @callback
     def _async_outlook_changed(self) -> None:
         # The hourly plan changes every probe in one go, and one write is enough for all.
-        if not self._write_pending:
-            self._write_pending = True
-            self.hass.async_create_task(self._async_write(), eager_start=False)
+        if self._pending_write is None:
+            self._pending_write = self.hass.loop.call_soon(self._async_write)
 
-    async def _async_write(self) -> None:
-        self._write_pending = False
+    @callback
+    def _async_write(self) -> None:
+        self._pending_write = None
         self.async_write_ha_state()
 
     def _due_events(self) -> list[CalendarEvent]:

@@ -15,6 +15,7 @@ from homeassistant.util.signal_type import SignalType
 from .const import DOMAIN
 from .coordinator import ProbeDriftConfigEntry
 from .engine.probe import ProbeSettings
+from .hindsight.chronicle import Chronicle
 from .issues import Issue, async_clear_issues, async_raise_issue, async_sync_issues
 from .messages import refusal
 from .planner import Planner
@@ -40,9 +41,11 @@ class Fleet:
         self._planner = Planner(hass, memory)
         self._logbooks: dict[str, Logbook] = {}
         self._excursions: dict[str, Excursion] = {}
+        self._chronicles: dict[str, Chronicle] = {}
         self._timers: list[CALLBACK_TYPE] = []
         # Fits in parallel would only take turns at the interpreter, and crowd the event loop out.
         self._opening = asyncio.Lock()
+        self._publishing = asyncio.Lock()
 
     def probe(self, probe_id: str) -> Probe:
         """Return a running probe, or raise ServiceValidationError."""
@@ -53,6 +56,12 @@ class Fleet:
     def probes_of(self, entry: ProbeDriftConfigEntry) -> list[Probe]:
         """Return an entry's running probes."""
         return [probe for probe in self.probes.values() if probe.entry is entry]
+
+    def chronicle(self, probe_id: str) -> Chronicle:
+        """Return the keeper of a probe's history."""
+        if probe_id not in self._chronicles:
+            self._chronicles[probe_id] = Chronicle(self._hass, probe_id, self._publishing)
+        return self._chronicles[probe_id]
 
     async def async_start(self, entry: ProbeDriftConfigEntry) -> list[Probe]:
         """Start an entry's probes. They stop when it unloads."""
@@ -71,6 +80,8 @@ class Fleet:
         logbook = self._logbooks.pop(probe_id, None) or Logbook(self._hass, probe_id)
         self._excursions.pop(probe_id, None)
         await logbook.async_remove()
+        await self.chronicle(probe_id).async_remove()
+        self._chronicles.pop(probe_id, None)
         await self._memory.async_forget(probe_id)
         async_clear_issues(self._hass, probe_id)
 
@@ -115,6 +126,7 @@ class Fleet:
         probe.logbook.on_change = partial(self._async_log_changed, probe)
         probe.entry.async_on_unload(probe.source.async_watch(probe.config.channels, probe.async_update))
         probe.entry.async_on_unload(partial(self._async_stop, probe))
+        self.chronicle(probe.id).async_follow(probe)
         probe.async_update()
 
     @callback
@@ -138,9 +150,14 @@ class Fleet:
         async_dispatcher_send(self._hass, SIGNAL_PROBE_CHANGED, probe.id)
 
     @callback
-    def _async_every_minute(self, _: datetime) -> None:
+    def _async_every_minute(self, now: datetime) -> None:
         for probe in self.probes.values():
             probe.async_check()
+        # Planned anew rather than just marked, since the date may stem from a clock that has since been set right.
+        if crossed := [probe for probe in self.probes.values() if probe.outlook.is_due(now.timestamp()) != probe.due]:
+            self._hass.async_create_task(self._planner.async_plan(crossed, self.settings.schedule))
 
-    async def _async_every_hour(self, _: datetime) -> None:
-        await self._planner.async_plan(list(self.probes.values()), self.settings.schedule, step=True)
+    @callback
+    def _async_every_hour(self, _: datetime) -> None:
+        probes = list(self.probes.values())
+        self._hass.async_create_task(self._planner.async_plan(probes, self.settings.schedule, step=True))

@@ -10,7 +10,7 @@ from .engine.records import CalibrationRecord, ProbeLog
 from .probes.probe import Probe
 from .storage.format import point_json, service_json
 
-_COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
+_COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se", "covariance", "span")
 
 
 def log_summary(log: ProbeLog, model: ProbeModel) -> dict[str, Any]:
@@ -32,6 +32,7 @@ def calibration_summary(record: CalibrationRecord, model: ProbeModel) -> dict[st
         "excluded": record.excluded,
         "unusable": model.unusable.get(record.id),
         **{name: derived and float(getattr(derived, name)) for name in _COEFFICIENTS},
+        "baseline_measured": derived and derived.baseline_measured,
         "points": [point_json(point) for point in record.points],
     }
 

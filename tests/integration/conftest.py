@@ -1,6 +1,8 @@
 from contextlib import AsyncExitStack
+from unittest.mock import patch
 
 import pytest
+from aiohttp import ThreadedResolver
 
 from simulator import ESPHomeLogger
 
@@ -21,7 +23,7 @@ async def live_home(hass):
 
 
 @pytest.fixture
-async def home(live_home, freezer):
+async def home(freezer, live_home):
     """A home whose clock moves only when a test says so."""
     freezer.move_to(START)
     live_home.freezer = freezer
@@ -39,7 +41,11 @@ async def pond(home):
 @pytest.fixture
 async def serve(socket_enabled):
     """Start a simulated logger on loopback, for the rest of the test."""
+    # The plugin's own resolver belongs to another event loop, and cannot look up `localhost`.
+    resolver = ThreadedResolver()
+    resolver.real_close = resolver.close
     async with AsyncExitStack() as stack:
+        stack.enter_context(patch("homeassistant.helpers.aiohttp_client._async_make_resolver", return_value=resolver))
 
         async def start(channels, make=ESPHomeLogger, **options):
             return await stack.enter_async_context(make(channels, **options))

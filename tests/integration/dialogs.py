@@ -3,9 +3,11 @@
 import json
 from pathlib import Path
 
+from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.config_entries import SOURCE_RECONFIGURE, SOURCE_USER
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import config_validation as cv
+from homeassistant.setup import async_setup_component
 from probatio import to_field_list
 
 from custom_components.probe_drift.const import DOMAIN
@@ -26,6 +28,20 @@ class Dialog:
         manager = hass.config_entries.flow
         result = await manager.async_init(DOMAIN, context={"source": source, **context}, data=data)
         return cls(hass, manager, STRINGS["config"], result)
+
+    @classmethod
+    async def waiting(cls, hass):
+        """Open the one flow that the integration started by itself."""
+        manager = hass.config_entries.flow
+        (flow,) = manager.async_progress_by_handler(DOMAIN)
+        return cls(hass, manager, STRINGS["config"], await manager.async_configure(flow["flow_id"]))
+
+    @classmethod
+    async def repair(cls, hass, kind, probe):
+        assert await async_setup_component(hass, "repairs", {})
+        manager = repairs_flow_manager(hass)
+        result = await manager.async_init(DOMAIN, data={"issue_id": f"{kind}_{probe.id}"})
+        return cls(hass, manager, STRINGS["issues"][kind]["fix_flow"], result)
 
     @classmethod
     async def options(cls, hass, entry):

@@ -167,6 +167,12 @@ class Probe:
         await self.entry.runtime_data.async_refresh()
         await self.hass.async_block_till_done()
 
+    async def poll_until_ok(self):
+        async with asyncio.timeout(60):
+            while self.status != "ok":
+                await asyncio.sleep(0.1)
+                await self.poll()
+
     async def act(self, action, **data):
         respond = action not in ("exclude_calibration", "restore_calibration")
         response = await self.home.act(action, respond=respond, device_id=self.device.id, **data)

@@ -248,10 +248,7 @@ async def test_over_http_the_wizard_only_reads_and_finds_the_truth(live_home, se
     await dialog.choose("save")
     simulated.move("tank")
     await dialog.submit()
-    async with asyncio.timeout(30):
-        while probe.status != "ok":
-            await asyncio.sleep(0.1)
-            await probe.poll()
+    await probe.poll_until_ok()
     assert probe.saturation == pytest.approx(simulated.truth, abs=1)
     assert {request.method for request in logger.requests} == SAFE_METHODS
 

@@ -94,7 +94,7 @@ class ProbeConfig:
             temperature=temperature,
             pressure=Quantity.from_data(data.get(CONF_PRESSURE, {})),
             salinity=Quantity.from_data(data.get(CONF_SALINITY, {})),
-            membrane=None if temperature.origin is Origin.NONE else membrane,
+            membrane=None if temperature.origin is Origin.NONE and membrane.needs_temperature else membrane,
             response_time=advanced.get(CONF_RESPONSE_TIME, DEFAULT_RESPONSE_TIME),
             stale_after=advanced.get(CONF_STALE_AFTER, DEFAULT_STALE_AFTER) * MINUTE,
         )

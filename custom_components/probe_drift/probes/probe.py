@@ -148,11 +148,9 @@ class Probe:
 
     @callback
     def async_check(self) -> None:
-        """Notice what time alone brings: a silent source, a forgotten wizard, the due date."""
+        """Notice what time alone brings: a silent source, a forgotten wizard."""
         if self.hass.loop.time() - self._updated_at > QUIET_BEFORE_CHECK:
             self.async_update()
-        if self.outlook.is_due(time.time()) != self.due:
-            self.async_set_outlook(self.outlook)
 
     @callback
     def async_set_outlook(self, outlook: Outlook) -> None:

@@ -1,0 +1,103 @@
+"""Importing calibrations from a file, and downloading them, over Home Assistant's own HTTP."""
+
+import re
+
+import pytest
+from aiohttp import FormData
+
+from custom_components.probe_drift.engine.tables import MAX_LOG_BYTES
+
+SHEET = """My pond
+Date;Air;Zero;Temperature;Note
+15.01.2027 10:00;1500,5;15;25;first
+29.01.2027 10:00;1480;;25;[x](y)
+
+12.02.2027 10:00;1461;;25;
+""".encode("cp1252")
+
+
+@pytest.fixture
+def upload(home, hass_client):
+    async def send(probe, data, **fields):
+        form = FormData()
+        form.add_field("file", data, filename="calibrations.csv")
+        reply = await (await hass_client()).post("/api/file_upload", data=form)
+        return await (await probe.open("upload")).submit(file=(await reply.json())["file_id"], **fields)
+
+    return send
+
+
+async def test_a_sheet_is_previewed_imported_and_adds_nothing_twice(home, upload):
+    probe = await home.add_sensor_probe("Pond", 1170)
+    dialog = await upload(probe, SHEET)
+    assert "Calibrations: **3**" in dialog.text
+    assert "from 2027-01-15 10:00 to 2027-02-12 10:00" in dialog.text
+    assert r"Air · 14.65 mV/% · \[x\](y)" in dialog.text
+    assert await probe.calibrations() == []
+    promised = float(re.search(r"reads \*\*([\d.]+) %", dialog.text)[1])
+
+    assert (await dialog.submit()).step == "imported"
+    assert probe.saturation == pytest.approx(promised, abs=0.05)
+    assert [each["kind"] for each in await probe.calibrations()] == ["zero_and_air", "air", "air"]
+    assert (await upload(probe, SHEET)).step == "nothing_new"
+
+
+async def test_two_dialogs_with_the_same_file_add_it_once(home, upload):
+    probe = await home.add_sensor_probe("Pond")
+    for dialog in [await upload(probe, SHEET), await upload(probe, SHEET)]:
+        await dialog.submit()
+    assert len(await probe.calibrations()) == 3
+
+
+@pytest.mark.parametrize(
+    ("data", "error"),
+    [
+        (b"date,air\n2027-01-15,1500\n2027-01-20,high\n", "Row 3, column “air”: “high” is not a number"),
+        (b"date,air\n2027-01-15,1500\n2028-01-20,1490\n", "2028-01-20 00:00 is in the future"),
+        (b"date,air,zero\n2027-01-15,1500,15\n2027-01-20,15,1500\n", "2027-01-20 00:00 could not be used. The points"),
+        (b"date,air,zero\n2027-01-15,1500000,15000\n", "2027-03-01 10:00 could not be used"),
+        (b"x" * (MAX_LOG_BYTES + 1), "larger than the limit"),
+    ],
+    ids=["word", "future", "swapped", "other unit", "huge"],
+)
+async def test_one_bad_row_imports_nothing(pond, upload, data, error):
+    assert error in (await upload(pond, data)).error
+    assert len(await pond.calibrations()) == 1
+
+
+async def test_what_a_file_leaves_unsaid_is_asked_for_without_another_upload(home, upload):
+    probe = await home.add_sensor_probe("Pond")
+    dialog = await upload(probe, b"date,air,zero\n01/02/2027 12:00,1500,15\n")
+    assert "Choose the order of dates" in dialog.error
+    assert "not a known time zone" in (await dialog.submit(advanced={"time_zone": "Atlantis"})).error
+    await (await dialog.submit(advanced={"date_order": "mdy", "decimal": "point", "time_zone": "-05:00"})).submit()
+    assert (await probe.calibrations())[0]["time"] == "2027-01-02T17:00:00+00:00"
+
+
+async def test_a_file_is_needed(pond):
+    dialog = await pond.open("upload")
+    assert "Choose a file" in (await dialog.submit()).error
+    assert "Choose a file" in (await dialog.submit(file="0" * 32)).error
+
+
+async def test_an_export_imported_into_a_new_probe_gives_the_same_model(home, pond, upload, hass_client_no_auth):
+    for data in ({"air": [1490.25, 1491]}, {"reference": 6.5, "unit": "mg/L"}, {"air": 1400}):
+        await home.wait(minutes=5)
+        await pond.feed(1170)
+        last = await pond.record(**data, note='=HYPERLINK("x"), ø\nnext')
+    await pond.act("exclude_calibration", record_id=last["id"])
+    await pond.act("record_service", kind="cleaned", time="2027-02-01 12:00")
+
+    link = re.search(r'href="([^"]+)"[^>]*>Calibrations', (await pond.open("download")).text)[1]
+    anyone = await hass_client_no_auth()
+    assert (await anyone.get(link.partition("?")[0])).status == 401
+    reply = await anyone.get(link)
+    assert reply.headers["Content-Disposition"] == 'attachment; filename="pond_calibrations.csv"'
+    exported = await reply.read()
+    assert b"'=HYPERLINK" in exported
+
+    twin = await home.add_sensor_probe("Twin", 1170)
+    await (await upload(twin, exported)).submit()
+    assert await twin.act("get_calibrations") == await pond.act("get_calibrations")
+    for key in ("oxygen_saturation", "oxygen_saturation_uncertainty", "sensitivity"):
+        assert twin.state(key) == pond.state(key)
