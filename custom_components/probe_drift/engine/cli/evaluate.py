@@ -45,7 +45,7 @@ def _data(trial: Trial, repeats: int) -> Iterator[str]:
     times = trial.truth.times
     yield f"Paired readings: {len(times):,}, from {moment(times[0])} to {moment(times[-1])}."
     steps = np.diff(times)
-    if len(gaps := steps[steps > trial.window]):
+    if len(gaps := steps[steps > max(trial.window, 5 * trial.truth.step)]):
         yield f"Gaps: {len(gaps)}, of {length(round(gaps.sum() / HOUR) * HOUR)} in all. They are not scored."
     points = "a high and a low" if trial.zero is None else "one point"
     yield f"Calibrations: {points} within {length(trial.window)}, drawn {repeats} times over for each interval."
@@ -60,7 +60,7 @@ def _clocks(clock: Clock | None) -> Iterator[str]:
     yield (
         f"Clocks: the reference's starts {abs(clock.offset):.0f} s {'ahead' if clock.offset > 0 else 'behind'} and "
         f"{'gains' if clock.rate > 0 else 'loses'} {abs(clock.rate) * HOUR:.3f} s an hour "
-        f"({clock.windows} windows, which scatter by {clock.scatter:.1f} s)."
+        f"({clock.windows} of {clock.tried} windows agree, to within {clock.scatter:.1f} s)."
     )
     for jump in clock.jumps:
         yield (

@@ -17,7 +17,7 @@ from ..tables import (
     read_log_as,
     read_readings,
 )
-from ..tables.errors import too_large
+from ..tables.errors import shown, too_large
 from .console import CommandError, say
 
 _REMEDIES = {
@@ -56,7 +56,10 @@ def load_reference(arguments: Namespace) -> Readings:
 
 def load_log(arguments: Namespace) -> ProbeLog:
     """Return the calibrations and services."""
-    return _load(arguments.calibrations, arguments, read_log_as, MAX_LOG_BYTES, {}).log
+    imported = _load(arguments.calibrations, arguments, read_log_as, MAX_LOG_BYTES, {})
+    if guessed := [f"{role} from “{shown(name)}”" for role, name in imported.columns.items() if name.lower() != role]:
+        say(f"{arguments.calibrations}: Took {', '.join(guessed)}.")
+    return imported.log
 
 
 def _choices(time: str, value: str, sensor: str) -> dict[str, str]:

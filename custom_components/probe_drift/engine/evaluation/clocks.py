@@ -11,6 +11,7 @@ from .signals import HOUR, Signal
 
 _SHORTEST_WINDOW = 5 * HOUR
 _LEAST_CORRELATION = 0.8
+_AS_GOOD = 0.03
 _FEWEST_WINDOWS = 5
 _FEWEST_BETWEEN_JUMPS = 3
 _MOST_JUMPS = 20
@@ -34,7 +35,7 @@ class Jump(NamedTuple):
 class Clock:
     """The seconds by which the reference's clock is ahead: `offset` at `start`, then `rate` more each second.
 
-    It was measured in `windows` windows from `start` to `end`, which scatter about it by `scatter` seconds.
+    It was measured from `start` to `end`, in `windows` of the `tried`, which scatter about it by `scatter` seconds.
     """
 
     start: float
@@ -43,6 +44,7 @@ class Clock:
     rate: float
     jumps: tuple[Jump, ...]
     windows: int
+    tried: int
     scatter: float
 
     def ahead(self, times: Array) -> Array:
@@ -67,18 +69,21 @@ class _Offsets(NamedTuple):
 def align(probe: Signal, reference: Signal, cycle: float) -> Clock | None:
     """Return the reference's clock against the probe's, or None if the signals do not show a difference.
 
-    Offsets of up to a quarter of a cycle are found. Beyond that, one cycle could be taken for another.
+    Offsets of up to half a cycle are found. Beyond that, one cycle could be taken for another.
     """
     window = max(cycle, _SHORTEST_WINDOW)
-    reach = cycle / 4
+    reach = cycle / 2
     step = max(probe.step, reference.step, window / 300)
+    if step > window / 10:
+        return None
     starts = probe.times[0] + window * np.unique((probe.times - probe.times[0]) // window)
     found = [row for start in starts if (row := _offset(probe, reference, start, window, reach, step))]
     # A few windows that correlate by chance say nothing.
-    if len(found) < max(_FEWEST_WINDOWS, np.isfinite(reference.at(starts + window / 2)).sum() / 5):
+    tried = max(int(np.isfinite(reference.at(starts + window / 2)).sum()), len(found))
+    if len(found) < max(_FEWEST_WINDOWS, tried / 5):
         return None
     times, seconds, weights = np.array(found).T
-    return _fit(_Offsets(times, seconds, np.minimum(weights / np.median(weights), 1.5)), window, step / 100)
+    return _fit(_Offsets(times, seconds, np.minimum(weights / np.median(weights), 1.5)), window, step / 100, tried)
 
 
 def _offset(
@@ -91,14 +96,17 @@ def _offset(
         np.convolve(signal.at(start + grain * np.arange(-extra, count + extra)), _BELL, "valid")
         for signal, extra in ((probe, margin), (reference, margin + lags))
     )
+    # An amplifier may turn the signal upside down.
     correlation = np.abs(_correlation(own, other))
-    peak = int(np.argmax(np.nan_to_num(correlation)))
-    if not 0 < peak < 2 * lags:
+    inner = correlation[1:-1]
+    peaks = 1 + np.flatnonzero((inner > correlation[:-2]) & (inner >= correlation[2:]) & (inner >= _LEAST_CORRELATION))
+    if not len(peaks):
         return None
+    # A rhythm fits again a beat later, so of peaks that are about as good the nearest wins.
+    peaks = peaks[correlation[peaks] >= correlation[peaks].max() - _AS_GOOD]
+    peak = int(peaks[np.argmin(np.abs(peaks - lags))])
     left, top, right = correlation[peak - 1 : peak + 2]
     sharpness = 2 * top - left - right
-    if not (top >= _LEAST_CORRELATION and sharpness > 0):
-        return None
     lag = peak - lags + (right - left) / (2 * sharpness)
     return start + window / 2, lag * grain, np.sqrt(sharpness / max(1 - top**2, 1e-6))
 
@@ -116,7 +124,7 @@ def _correlation(short: Array, long: Array) -> Array:
     return np.asarray((count * np.correlate(y, x) - sum_x * sum_y) / np.sqrt(np.where(usable, spreads, np.nan)))
 
 
-def _fit(offsets: _Offsets, window: float, finest: float) -> Clock | None:
+def _fit(offsets: _Offsets, window: float, finest: float, tried: int) -> Clock | None:
     """Fit one rate, which is the crystal's, and as many jumps as the offsets prove."""
     changes = np.diff(offsets.seconds)
     changes -= np.median(changes)
@@ -132,7 +140,7 @@ def _fit(offsets: _Offsets, window: float, finest: float) -> Clock | None:
         # A window that straddles a jump, or any other stray, ends up between two breaks of its own.
         stray = np.repeat(lengths < _FEWEST_BETWEEN_JUMPS, lengths)
         if not stray.any():
-            return _clock(offsets, breaks, window, noise)
+            return _clock(offsets, breaks, window, noise, tried)
     return None
 
 
@@ -171,7 +179,7 @@ def _breaks(offsets: _Offsets, noise: float) -> list[int]:
     return sorted(breaks)
 
 
-def _clock(offsets: _Offsets, breaks: list[int], window: float, noise: float) -> Clock | None:
+def _clock(offsets: _Offsets, breaks: list[int], window: float, noise: float, tried: int) -> Clock | None:
     design, target = _design(offsets, breaks), offsets.seconds * offsets.weights
     solution = np.linalg.lstsq(design, target)[0]
     if np.linalg.norm(design @ solution) < _SIGNIFICANT * noise:
@@ -185,5 +193,6 @@ def _clock(offsets: _Offsets, breaks: list[int], window: float, noise: float) ->
         rate=hourly / HOUR,
         jumps=tuple(Jump(starts[at - 1], ends[at], size) for at, size in zip(breaks, sizes, strict=True)),
         windows=len(starts),
+        tried=tried,
         scatter=float(np.sqrt(np.sum((target - design @ solution) ** 2) / np.sum(offsets.weights**2))),
     )

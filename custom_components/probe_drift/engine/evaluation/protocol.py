@@ -13,8 +13,8 @@ from ..oxygen import Array
 from .clocks import Clock
 from .signals import DAY, HOUR, EvaluationError, Signal
 
-FEWEST_PAIRS = 30
-MOST_CALIBRATIONS = 500
+_FEWEST_PAIRS = 12
+_MOST_CALIBRATIONS = 500
 # Interpolation needs the next calibration, so online it is the same as holding the last one.
 CONTESTANTS: Mapping[Mode, tuple[str, ...]] = {
     "online": tuple(model for model in MODELS if model != "linear"),
@@ -51,7 +51,7 @@ class Outcome:
 class Trial:
     """A probe's readings paired with the truth, from which calibrations are drawn within `window` seconds each.
 
-    With a `zero`, or a reference that hardly moves, calibrations have one point and take the zero as given.
+    With a `zero`, or a reference that hardly moves or is seldom read, calibrations have only one point.
     """
 
     def __init__(
@@ -65,9 +65,9 @@ class Trial:
             times, raw = probe.times, probe.values
             truth = reference.at(times + (clock.ahead(times) if clock else 0.0))
         paired = np.flatnonzero(np.isfinite(raw + truth))
-        if len(paired) < FEWEST_PAIRS:
+        if len(paired) < _FEWEST_PAIRS:
             raise EvaluationError(
-                f"The two files have {len(paired)} readings at the same times, and at least {FEWEST_PAIRS} are needed. "
+                f"The two files have {len(paired)} readings at the same times, and {_FEWEST_PAIRS} are needed. "
                 "Check their dates and time zones."
             )
         paired = paired[np.argsort(times[paired])]
@@ -75,7 +75,8 @@ class Trial:
         self.duration = float(np.ptp(self.truth.times))
         self._swing = float(np.median(self.truth.swings(window)))
         self.high = float(np.quantile(np.abs(self.truth.values), 0.9))
-        self.zero = 0.0 if zero is None and self._swing <= _LEAST_SWING * self.high else zero
+        two_levels = self._swing > _LEAST_SWING * self.high and window >= 2 * _SAMPLES_AT_A_LEVEL[0] * self.truth.step
+        self.zero = 0.0 if zero is None and not two_levels else zero
         # Nobody would accept a calibration in which the signal went the wrong way.
         if self.zero is None:
             self._rising = bool((self._raw - self._raw.mean()) @ self.truth.values > 0)
@@ -86,7 +87,8 @@ class Trial:
         """Return the published intervals, or longer ones for a long record, as far as the record has room for them."""
         brief = self.duration < 40 * DAY and self.window <= 10 * HOUR
         intervals = _PUBLISHED_INTERVALS if brief else _LONGER_INTERVALS
-        fitting = intervals[(intervals >= max(self.window, self.duration / 100)) & (intervals <= self.duration / 3)]
+        shortest = max(self.window, self.duration / 100, 2 * self.truth.step)
+        fitting = intervals[(intervals >= shortest) & (intervals <= self.duration / 3)]
         if not len(fitting):
             raise EvaluationError(
                 f"The files overlap for {self.duration / HOUR:.3g} h, which is too short to compare intervals "
@@ -97,10 +99,10 @@ class Trial:
     def run(self, intervals: Sequence[float], repeats: int, advance: Callable[[], None]) -> list[Outcome]:
         """Return the outcome at each interval. `advance` is called after each repeat. The same data gives the same."""
         for interval in intervals:
-            if not self.duration / MOST_CALIBRATIONS <= interval <= self.duration / 2:
+            if not self.duration / _MOST_CALIBRATIONS <= interval <= self.duration / 2:
                 raise EvaluationError(
                     f"The files overlap for {self.duration / HOUR:.4g} h, so an interval must be from "
-                    f"{self.duration / MOST_CALIBRATIONS / HOUR:.3g} to {self.duration / 2 / HOUR:.4g} h."
+                    f"{self.duration / _MOST_CALIBRATIONS / HOUR:.3g} to {self.duration / 2 / HOUR:.4g} h."
                 )
         return [self._outcome(interval, repeats, advance) for interval in intervals]
 
@@ -157,8 +159,8 @@ class Trial:
     def _draw(self, rng: np.random.Generator, rows: slice) -> Indices | None:
         """Return a few readings from the window's highest fifth and as many from its lowest, if it has both."""
         ranked = rows.start + np.argsort(self.truth.values[rows], kind="stable")
-        count = min(int(rng.integers(*_SAMPLES_AT_A_LEVEL, endpoint=True)), len(ranked) // 2)
-        if count < _SAMPLES_AT_A_LEVEL[0]:
+        count = min(int(rng.integers(*_SAMPLES_AT_A_LEVEL, endpoint=True)), max(len(ranked) // 2, 1))
+        if len(ranked) < (2 * _SAMPLES_AT_A_LEVEL[0] if self.zero is None else 1):
             return None
         pool = max(len(ranked) // 5, count)
         low, high = (rng.choice(part, count, replace=False) for part in (ranked[:pool], ranked[-pool:]))
@@ -174,7 +176,7 @@ class Trial:
             if self.zero is None:
                 return regress(time, truth, raw)
             gain = (raw.mean() - self.zero) / truth.mean()
-            error = np.std(raw - gain * truth, ddof=1) / np.sqrt(len(raw)) / truth.mean()
+            error = np.std(raw - gain * truth) / np.sqrt(max(len(raw) - 1, 1)) / truth.mean()
             return Calibration(time, self.zero, gain, 0.0, error, span=truth.mean(), baseline_measured=False)
         except CalibrationError:
             return None

@@ -10,7 +10,7 @@ from ..oxygen import Array
 HOUR = 3600.0
 DAY = 24 * HOUR
 
-_WINDOWS = HOUR * np.array([1, 2, 3, 5, 8, 12, 24, 48, 96, 168, 336, 672, 1344, 2688])
+_WINDOWS = tuple(HOUR * hours for hours in (1, 2, 3, 5, 8, 12, 24, 48))
 _READINGS_IN_WINDOW = 12
 _MOST_WINDOWS = 400
 
@@ -66,8 +66,9 @@ class Signal:
         return np.array([np.ptp(part) for part in parts if len(part) >= 0.9 * usual])
 
     def cycle(self) -> float:
-        """Return the shortest window that nearly always holds both a high and a low."""
-        shortest = min(_READINGS_IN_WINDOW * self.step, _WINDOWS[-1])
-        windows = _WINDOWS[(shortest <= _WINDOWS) & (max(2 * DAY, 2.5 * shortest) >= _WINDOWS)].tolist()
+        """Return the shortest window that nearly always holds both a high and a low. For spot checks, one step."""
+        windows = [window for window in _WINDOWS if window >= _READINGS_IN_WINDOW * self.step]
+        if not windows:
+            return self.step
         swings = [np.quantile(self.swings(window), 0.1) for window in windows]
-        return float(next(w for w, swing in zip(windows, swings, strict=True) if swing >= 0.8 * max(swings)))
+        return next(w for w, swing in zip(windows, swings, strict=True) if swing >= 0.8 * max(swings))

@@ -1,8 +1,8 @@
 """Tables in and out: one reader for files as people and loggers save them, and writers that spreadsheets can open."""
 
 from .errors import REASONS, Notice, TableError
-from .export import write_log
-from .log import MAX_LOG_BYTES, ImportedLog, new_records, read_log, read_log_as
+from .export import MAX_LOG_BYTES, fits_in_export, write_log
+from .log import ImportedLog, new_records, read_log, read_log_as
 from .readings import MAX_READINGS_BYTES, Readings, read_readings
 from .series import write_series
 from .table import Dialect
@@ -16,6 +16,7 @@ __all__ = [
     "Notice",
     "Readings",
     "TableError",
+    "fits_in_export",
     "new_records",
     "read_log",
     "read_log_as",

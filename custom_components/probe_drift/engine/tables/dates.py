@@ -41,8 +41,10 @@ def read_days(
             "mdy": midnights(_full(last, short), first, middle),
             "ymd": midnights(np.where(short, _full(first, short), np.nan), middle, last),
         }
-        order = table.dialect.date_order or _order_in_heading(column)
-        order = order or _infer_order(table, column[undecided], readings, clock[undecided], dates["dotted"].all())
+        if stated := table.dialect.date_order or _order_in_heading(column):
+            order = _checked_order(table, column[undecided], readings, clock[undecided], stated)
+        else:
+            order = _infer_order(table, column[undecided], readings, clock[undecided], dates["dotted"].all())
         days[undecided] = readings[order]
     return days
 
@@ -55,6 +57,29 @@ def _order_in_heading(column: Column) -> DateOrder | None:
     match = _ORDER_IN_HEADING.search(f"{column.heading} {column.unit}".lower())
     order = "".join(match.groups()) if match else ""
     return cast("DateOrder", order) if order in _ORDER_NAMES else None
+
+
+def _checked_order(
+    table: Table,
+    column: Column,
+    readings: dict[DateOrder, NDArray[np.float64]],
+    clock: NDArray[np.float64],
+    stated: DateOrder,
+) -> DateOrder:
+    """Return the stated order unless the dates disprove it: a spreadsheet rewrites them but not their heading."""
+    if stated == "ymd":
+        return stated
+    other: DateOrder = "dmy" if stated == "mdy" else "mdy"
+    fits, other_fits = ~np.isnan(readings[stated]), ~np.isnan(readings[other])
+    against, in_favour = other_fits & ~fits, fits & ~other_fits
+    if against.any() and (in_favour.any() or against.sum() == 1):
+        # Skipping only these rows would leave their neighbours, such as 03/04, to be read wrongly.
+        raise column.error("bad_time", np.argmax(against))
+    steady = [order for order in (stated, other) if _runs_through_midnight(readings[order] + clock)]
+    if not against.any() and (in_favour.any() or steady != [other]):
+        return stated
+    table.notices.append(Notice(f"The dates were read with the {_ORDER_NAMES[other]}, since only that fits them."))
+    return other
 
 
 def _infer_order(

@@ -42,10 +42,11 @@ def find_encoding(data: bytes, given: str | None, notices: list[Notice]) -> str:
     """Return the codec for a file: its byte-order mark, else the one given, else the best fit."""
     if data.startswith(_ARCHIVES):
         raise TableError("workbook")
-    known = next((name for mark, name in _MARKS if data.startswith(mark)), None) or given or _unmarked_utf_16(data)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or given or _unmarked_utf_16(data)
     encoding = known or "utf-8"
     head = data[:_HEAD].decode(encoding, "replace")
-    if data.startswith(b"%PDF") or len(_CONTROL.findall(head)) > len(head) / 50:
+    if data.startswith(b"%PDF") or (marked != "utf-8-sig" and len(_CONTROL.findall(head)) > len(head) / 50):
         raise TableError("not_text")
     if _decodes(data, encoding):
         return encoding

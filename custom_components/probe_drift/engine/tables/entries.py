@@ -21,6 +21,9 @@ from .values import QUANTITIES, Values, converted, read_values
 COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average|avg|median|min\w*|max\w*|count|std ?dev)\W*")
 _LARGEST = 1e100
+# A probe keeps 20,000 records. A sheet has a row for each, and an export one for each of their points.
+_MAX_SHEET_ROWS = 25_000
+MAX_EXPORT_ROWS = 250_000
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
@@ -103,7 +106,8 @@ class Entries:
         self, table: Table, when: TimeColumns, numbers: Mapping[str, int], texts: Mapping[str, int], *, exported: bool
     ) -> None:
         verbatim = [texts["note"]] if exported and "note" in texts else []
-        body = table.read([*when.indices, *numbers.values(), *texts.values()], verbatim)
+        limit = MAX_EXPORT_ROWS if exported else _MAX_SHEET_ROWS
+        body = table.read([*when.indices, *numbers.values(), *texts.values()], limit, verbatim)
         if body.too_wide:
             raise TableError("extra_cells", row=body.too_wide[0])
         if body.cut_short:

@@ -20,22 +20,26 @@ from ..records import (
     ServiceKind,
     ServiceRecord,
 )
-from .entries import COEFFICIENTS, Entries, Entry
+from .entries import COEFFICIENTS, MAX_EXPORT_ROWS, Entries, Entry
 from .errors import TableError
 from .notes import protected, restored
-from .numerals import numeral
 
 if TYPE_CHECKING:
     from ..calibration import Calibration
 
+# As much as Home Assistant lets anyone upload.
+MAX_LOG_BYTES = 100_000_000
+_LONGEST_ROW = MAX_LOG_BYTES // MAX_EXPORT_ROWS
+_LONGEST_NUMBER = 25
+
 _POINT = ("temperature", "pressure", "salinity", "reference", "accuracy", "resolution")
-NUMBER_COLUMNS = (*_POINT, *COEFFICIENTS, "covariance", "span")
+NUMBER_COLUMNS = (*_POINT, *COEFFICIENTS, "covariance", "span", "point")
 TEXT_COLUMNS = ("kind", "samples", "unit", "settled", "excluded", "note", "id")
 _HEADINGS = (
     *("time", "kind", "note", "excluded"),
     *(f"fitted_{name}" for name in COEFFICIENTS),
     *("samples", "temperature", "pressure", "salinity", "reference", "unit", "accuracy", "resolution", "settled"),
-    *(*COEFFICIENTS, "covariance", "span", "id"),
+    *(*COEFFICIENTS, "covariance", "span", "id", "point"),
 )
 
 Record = CalibrationRecord | ServiceRecord
@@ -63,19 +67,34 @@ def write_log(log: ProbeLog, derived: Mapping[str, "Calibration"]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
+def fits_in_export(log: ProbeLog) -> bool:
+    """Return whether a log's export is sure to be small enough to import again."""
+    records: list[Record] = [*log.services, *log.calibrations]
+    points = [point for record in log.calibrations for point in record.points]
+    rows = len(log.services) + sum(record.coefficients is not None for record in log.calibrations) + len(points)
+    notes = "".join(protected(record.note) for record in records if record.note)
+    text = len(notes.encode(errors="replace")) + notes.count('"')
+    return (rows + 1) * _LONGEST_ROW + sum(len(p.samples) for p in points) * _LONGEST_NUMBER + text <= MAX_LOG_BYTES
+
+
+def is_untouched_export(data: bytes) -> bool:
+    """Return whether a file starts just as `write_log` starts one."""
+    return data.startswith(f"{','.join(_HEADINGS)}\r\n".encode("utf-8-sig"))
+
+
 def exported_records(entries: Entries) -> list[Record]:
     """Return the records in an export. Rows with one id are one calibration; a row without an id stands alone."""
-    records: dict[str | int, tuple[Record, int]] = {}
+    groups: dict[str | int, dict[float, tuple[Record, int]]] = {}
     for entry in entries:
         record = _record(entry)
-        key = record.id or entry.row
-        if key in records:
-            earlier, row = records[key]
-            if (merged := _merged(earlier, record)) is None:
-                raise TableError("conflicting_rows", row=entry.row, other_row=row)
-            record = merged
-        records[key] = record, entry.row
-    return [record for record, _ in records.values()]
+        group = groups.setdefault(record.id or entry.row, {})
+        # Two points may be alike in everything. Their numbers tell them from a row that was pasted twice.
+        number = entry.optional("point") or (entry.row + 0.5 if getattr(record, "points", ()) else 0.0)
+        first, first_row = next(iter(group.values()), (record, entry.row))
+        same, same_row = group.setdefault(number, (record, entry.row))
+        if same != record or type(first) is not type(record) or first.time != record.time:
+            raise TableError("conflicting_rows", row=entry.row, other_row=same_row if same != record else first_row)
+    return [_merged([group[number][0] for number in sorted(group)]) for group in groups.values()]
 
 
 def _stamp(time: float) -> str:
@@ -96,8 +115,9 @@ def _rows(record: Record) -> Iterator[dict[str, object]]:
     if record.coefficients:
         values = asdict(record.coefficients)
         yield {"kind": _Fitted.COEFFICIENTS, **values.pop("conditions"), **values}
-    for point in record.points:
+    for number, point in enumerate(record.points, 1):
         yield {
+            "point": number,
             **asdict(point.conditions),
             "kind": point.kind,
             # The brackets keep a spreadsheet from rounding the samples, or taking a minus sign for a formula.
@@ -122,10 +142,12 @@ def _record(entry: Entry) -> Record:
 
 
 def _point(entry: Entry, kind: PointKind) -> Point:
-    numbers = [numeral(cell) for cell in entry.text("samples").strip("[]").split()]
-    if not numbers:
+    try:
+        samples = tuple(map(float, entry.text("samples").strip("[]").split()))
+    except ValueError:
+        samples = (math.nan,)
+    if not samples:
         raise entry.error("missing_value", "samples")
-    samples = tuple(number.with_point if number else math.nan for number in numbers)
     if not all(map(math.isfinite, samples)):
         raise entry.error("bad_number", "samples")
     return Point(
@@ -140,15 +162,14 @@ def _point(entry: Entry, kind: PointKind) -> Point:
     )
 
 
-def _merged(earlier: Record, later: Record) -> Record | None:
-    if isinstance(earlier, ServiceRecord) or isinstance(later, ServiceRecord):
-        return earlier if earlier == later else None
-    if earlier.time != later.time or (later.coefficients and earlier.coefficients not in (None, later.coefficients)):
-        return None
+def _merged(rows: list[Record]) -> Record:
+    """Return the one record that some rows of the same kind and time make up."""
+    parts = [row for row in rows if isinstance(row, CalibrationRecord)]
+    if len(parts) < 2:
+        return rows[0]
     return replace(
-        earlier,
-        points=earlier.points + tuple(point for point in later.points if point not in earlier.points),
-        coefficients=earlier.coefficients or later.coefficients,
-        note=earlier.note or later.note,
-        excluded=earlier.excluded or later.excluded,
+        parts[0],
+        points=tuple(point for part in parts for point in part.points),
+        note=next((part.note for part in parts if part.note), ""),
+        excluded=any(part.excluded for part in parts),
     )

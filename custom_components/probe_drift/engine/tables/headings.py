@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from .errors import TableError
 
@@ -47,6 +48,7 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().split())
 
 
+@lru_cache(maxsize=1024)
 def words(heading: str) -> str:
     """Return a heading as lower-case words: "WaterTemp_C" gives "water temp c"."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", heading)

@@ -1,16 +1,18 @@
 """Find the table in a file's first rows: its separator, its headings, and where its data starts."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from .errors import TableError
 from .headings import is_unit, names_time
 from .numerals import numeral
+from .parts import find_parts
 from .spellings import is_date
 
 HEAD_ROWS = 1000
@@ -18,6 +20,10 @@ MAX_COLUMNS = 1000
 _HEAD_CHARACTERS = 300_000
 _SAMPLE_ROWS = 200
 _PADDING = " \t\r\n\0\xa0\u202f\u200b\ufeff\x1a"
+_AFTER_A_DATE = re.compile(r"\d\d?:\d\d?\S*|[AaPp][Mm]")
+_YEAR = re.compile(r"year|yr|yy|jahr", re.I)
+# A zone, a field's width and type, or the name of a format.
+_LEGEND_WITH_DIGITS = re.compile(r"utc|gmt|^\d+[a-z]$|iso|rfc", re.I)
 
 # Serial dates of spreadsheets, from 1990 to 2099, and seconds since 1970, from 1973 to 2103.
 SERIAL_DAYS = (32874.0, 73050.0)
@@ -48,14 +54,19 @@ class _Split(NamedTuple):
     with_numbers: list[int]
 
 
-def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+def split_rows(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[Row]:
     """Return the rows of a text."""
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    if separator == " ":
+        lines = (line.expandtabs(1).strip() for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def trimmed(cells: Iterable[str]) -> Row:
-    """Return cells without their padding."""
-    return [cell.strip(_PADDING) for cell in cells]
+    """Return cells without their padding, or the ="…" that keeps a spreadsheet from changing them."""
+    bare = [cell.strip(_PADDING) for cell in cells]
+    if '="' not in "".join(bare):
+        return bare
+    return [cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell for cell in bare]
 
 
 def time_likeness(cell: str) -> int:
@@ -70,15 +81,19 @@ def time_likeness(cell: str) -> int:
     return int(SERIAL_DAYS[0] <= value <= SERIAL_DAYS[1])
 
 
-def find_layout(lines: Iterator[str]) -> Layout:
+def find_layout(lines: Iterator[str], separators: str) -> Layout:
     """Return the layout under which the most rows hold a time and a number."""
     head = _head(lines)
     if not any(trimmed(head)):
         raise TableError("empty")
-    splits = [_split(head, separator) for separator in "\t;,|"]
+    splits = [_split(head, separator) for separator in separators]
     split = max(splits, key=lambda split: (len(split.with_numbers), len(split.dated)))
-    if not split.dated:
-        split = _split(head, " ")
+    spaced = None if split.with_numbers else _split(head, " ")
+    if spaced and spaced.with_numbers and not any(_has_time_heading(each) for each in splits):
+        split = spaced
+    spelled = [index for index in split.with_numbers if is_date(split.rows[index][split.column])]
+    if len(spelled) < _SAMPLE_ROWS / 10 and (layout := _layout_by_parts([*splits, spaced or _split(head, " ")])):
+        return layout
     if not split.dated:
         return _undated_layout(splits)
     rows, data = split.rows, split.with_numbers or split.dated
@@ -87,6 +102,8 @@ def find_layout(lines: Iterator[str]) -> Layout:
         return _layout(split, [""] * max(len(rows[index]) for index in data), split.dated[0], None)
     first = next(index for index in split.dated if index > header)
     headings = rows[header]
+    if split.separator == " ":
+        return _layout(split, _spaced_headings(head[header], rows[data[-1]], split.column), first, header)
     # R and some databases leave out the heading of their row numbers.
     shifted = split.column == 1 and names_time(headings[0]) and len(headings) + 1 == len(rows[first])
     return _layout(split, [""] * shifted + headings, first, header)
@@ -117,7 +134,8 @@ def _split(head: list[str], separator: str) -> _Split:
             break
     if not scores:
         return _Split(separator, rows, 0, [], [])
-    column = max(sorted(scores), key=scores.__getitem__)
+    # Of equal columns the one that varies wins, as a database puts the bounds of its query in every row.
+    column = max(sorted(scores), key=lambda c: (scores[c], len({rows[index][c] for index in dated[c][:9]}) > 1))
     numeric = [i for i in dated[column] if any(map(numeral, rows[i][:column] + rows[i][column + 1 :]))]
     return _Split(separator, rows, column, dated[column], numeric)
 
@@ -134,13 +152,46 @@ def _find_header(split: _Split, data: list[int]) -> int | None:
         texts = [cell for cell in labels if not numeral(cell)]
         if index in dated or not texts or len(row) < 2:
             return 0.0
-        named = split.column < len(row) and names_time(row[split.column])
+        time = row[split.column] if split.column < len(row) else ""
+        # "UTC" may be the heading of the times, or their unit.
+        named = names_time(time) / (2 if time.lower() in ("utc", "gmt", "ts") else 1)
         coverage = (len(set(texts)) + len(labels) - sum(map(is_unit, texts))) / len(filled)
         return (coverage + named) / (1 if index < data[0] else 2)
 
     # Of equal rows the lowest wins, as titles stand above headings.
     best = max(reversed(range(anchor)), key=score, default=None)
     return best if best is not None and score(best) > (0.5 if best < data[0] else 1.0) else None
+
+
+def _has_time_heading(split: _Split) -> bool:
+    """Return whether a separator gives a heading of times with as many cells in the rows below it."""
+    return any(
+        len(row) == len(below) > 1 and any(map(names_time, row)) and any(map(numeral, below))
+        for row, below in pairwise(split.rows)
+    )
+
+
+def _spaced_headings(line: str, row: Row, column: int) -> Row:
+    """Return headings that fit a row whose cells are set apart by spaces. Any that do not would name wrong columns."""
+    stamp = 1 + len(list(takewhile(_AFTER_A_DATE.fullmatch, row[column + 1 :])))
+    for gap in (r"\s+(?![\s(\[])", r"\s{2,}"):
+        headings = [heading.strip('"') for heading in re.split(gap, line.strip().removeprefix("# "))]
+        # One heading may stand for a date, a time of day and "PM".
+        if 0 <= (unnamed := len(row) - len(headings)) < stamp:
+            named = column + stamp - unnamed
+            return headings[:named] + [""] * unnamed + headings[named:]
+    return [""] * len(row)
+
+
+def _layout_by_parts(splits: Sequence[_Split]) -> Layout | None:
+    """Return a table that has its years, months and days in columns of their own."""
+    for split in splits:
+        for header, row in enumerate(split.rows):
+            if _YEAR.search(" ".join(row)) and (column := find_parts(row).get("year")) is not None:
+                below = list(enumerate(split.rows))[header + 1 : header + _SAMPLE_ROWS]
+                if dated := [index for index, cells in below if cells[column:] and cells[column].isdecimal()]:
+                    return _layout(split._replace(column=column, dated=dated), row, dated[0], header)
+    return None
 
 
 def _undated_layout(splits: Sequence[_Split]) -> Layout:
@@ -178,4 +229,4 @@ def _layout(split: _Split, headings: Row, first: int, header: int | None) -> Lay
 def _is_legend(row: Row, time_column: int) -> bool:
     """Return whether a row below the headings describes the columns, rather than being a faulty row of data."""
     time = row[time_column] if time_column < len(row) else ""
-    return not any(map(numeral, row)) and (not any(map(str.isdigit, time)) or "utc" in time.lower() or "GMT" in time)
+    return not any(map(numeral, row)) and (not any(map(str.isdigit, time)) or bool(_LEGEND_WITH_DIGITS.search(time)))

@@ -9,14 +9,11 @@ from statistics import fmean
 from ..records import CalibrationRecord, ProbeLog, ServiceRecord
 from .entries import Entries
 from .errors import Notice, TableError, counted
-from .export import NUMBER_COLUMNS, TEXT_COLUMNS, Record, exported_records
+from .export import MAX_LOG_BYTES, NUMBER_COLUMNS, TEXT_COLUMNS, Record, exported_records, is_untouched_export
 from .headings import folded
 from .sheet import TEXT_ROLES, find_roles, sheet_records
 from .table import DateOrder, Dialect, Table
 from .timing import find_time_columns
-
-MAX_LOG_BYTES = 10_000_000
-MAX_LOG_ROWS = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +36,7 @@ def read_log(
 
 def read_log_as(data: bytes, dialect: Dialect) -> ImportedLog:
     """Do as `read_log`, with every setting of the reader."""
-    table = Table(data, dialect, max_bytes=MAX_LOG_BYTES, max_rows=MAX_LOG_ROWS)
+    table = Table(data, dialect, max_bytes=MAX_LOG_BYTES, standard=is_untouched_export(data))
     when = find_time_columns(table)
     labels = [folded(heading) for heading in table.headings]
     if exported := "kind" in labels and "samples" in labels:

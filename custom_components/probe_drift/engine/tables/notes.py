@@ -2,9 +2,10 @@
 
 import re
 
-# A spreadsheet that splits on semicolons starts a new cell after one, even inside quotation marks.
+# A spreadsheet that splits on semicolons starts a new cell after one, or after a line's end, even inside quotes.
+_AFTER_BREAK = r"(?<=[;\t\r\n])"
 _FORMULA_START = r"(?=[=+\-@'＝＋－＠\t\r])"
-_NEEDS_MARK = re.compile(rf"^(?=\s|\d[\d\s.,:/%eE+-]*\Z|(?i:true|false)\Z)|(?:^|(?<=;)){_FORMULA_START}")
+_NEEDS_MARK = re.compile(rf"^(?=\s|\d[\d\s.,:/%eE+-]*\Z|(?i:true|false)\Z)|(?:^|{_AFTER_BREAK}){_FORMULA_START}")
 
 
 def protected(text: str) -> str:
@@ -14,5 +15,5 @@ def protected(text: str) -> str:
 
 def restored(cell: str) -> str:
     """Return the text that `protected` was given, whether or not a spreadsheet has kept the apostrophes."""
-    text = re.sub(rf"(?<=;)'{_FORMULA_START}", "", cell)
+    text = re.sub(rf"{_AFTER_BREAK}'{_FORMULA_START}", "", cell)
     return text[1:] if text.startswith("'") and _NEEDS_MARK.match(text[1:]) else text

@@ -21,11 +21,12 @@ MAX_READINGS_ROWS = 10_000_000
 _SERIES = re.compile(
     r"(?:entity|statistic|sensor|probe|device|channel|parameter|variable|field|topic)(?: (?:id|name))?"
 )
-_OXYGEN = re.compile(r"\b(?:[or]?do|do(?:sat|obs|conc)|o 2|oxy\w*|sauerstoff\w*|oxígeno)\b")
+_OXYGEN = re.compile(r"\b(?:[or]?do|do(?:sat|obs|conc)|o 2|oxy\w*|sauerstoff\w*|oxígeno|zuurstof\w*)\b|溶解氧|溶存酸素")
 _SOMETHING_ELSE = re.compile(
     r"\b(?:\w*temp\w*|t|batt\w*|bv|press?\w*|baro\w*|sal\w*|ph|depth|humidity|record|index|id|no|row|q|quality|flag"
     r"|time\w*|date|seconds|elapsed|millis|rssi|column 1)\b|#"
 )
+_POSSIBLE_CODES = (-999, -999.9, -999.99, -99.9, -99.99, 999.9, 999.99, 7999, 9999, 9999.9, 99999)
 _PLAIN_VALUE = re.compile(r"(?:state|value|reading|signal)\b")
 
 
@@ -63,10 +64,11 @@ def read_readings(
     `value` and each of `conditions` name a column, or a sensor in a file that lists several. Without `value`, the
     column is the one called `usual_name`, or the only one that can be oxygen.
     """
-    table = Table(data, dialect, max_bytes=MAX_READINGS_BYTES, max_rows=MAX_READINGS_ROWS)
+    table = Table(data, dialect, max_bytes=MAX_READINGS_BYTES)
     when = find_time_columns(table, time)
     others = [index for index in range(len(table.headings)) if index not in when.indices]
-    key = next((index for index in others if _names_sensors(table, index)), None)
+    keys = [index for index in others if _names_sensors(table, index)]
+    key = max(keys, key=lambda index: len(set(table.sample(index))), default=None)
     others = [index for index in others if index != key]
 
     def source(name: str | None) -> _Source:
@@ -79,7 +81,7 @@ def read_readings(
     if key is None and sensor is not None:
         raise TableError("unknown_column", name="entity_id", columns=listed(table.headings))
     wanted = [*when.indices, main.index, *(extra.index for extra in extras.values())]
-    body = table.read(wanted if key is None else [*wanted, key])
+    body = table.read(wanted if key is None else [*wanted, key], MAX_READINGS_ROWS)
     sensors = None if key is None else body.columns[key]
     if len(body.too_wide) > len(body.columns[main.index].rows) / 10 + 1:
         raise TableError("extra_cells", row=body.too_wide[0])
@@ -112,7 +114,7 @@ def read_readings(
 
 def _names_sensors(table: Table, index: int) -> bool:
     heading = words(table.headings[index])
-    if not _SERIES.fullmatch(heading):
+    if not (_SERIES.fullmatch(heading) or (heading == "name" and "value" in map(words, table.headings))):
         return False
     return heading.endswith(" id") or not all(numeral(cell) or is_missing(cell) for cell in table.sample(index))
 
@@ -165,9 +167,13 @@ def _part(body: Body, rows: NDArray[np.bool_] | None) -> Body:
 def _usable(table: Table, times: Times, column: Column) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
     """Return a column's numbers, and the positions of those to keep, in order of time. The rest are counted."""
     values, unreadable, _ = read_values(table, column)
+    _blank_lone_codes(values)
     undated, absent = np.isnan(times.seconds), np.isnan(values)
-    if undated.all() or (undated & ~absent).sum() > (~absent).sum() / 2:
-        raise times.error(np.argmax(undated & (~absent | absent.all())))
+    # A word in place of the time, such as "Average", marks a row that never was a reading.
+    lost = undated & ~absent
+    lost[lost] = [not cell.replace(" ", "").rstrip(".:").isalpha() for cell in times.source.cells[lost].tolist()]
+    if undated.all() or lost.sum() > (~undated & ~absent).sum():
+        raise times.error(np.argmax(lost))
     if (absent | undated).all():
         if (unreadable & ~undated).any():
             raise column.error("bad_number", np.argmax(unreadable & ~undated))
@@ -183,7 +189,20 @@ def _usable(table: Table, times: Times, column: Column) -> tuple[NDArray[np.floa
     _count(table, "Skipped {} with no reading", column, absent & ~unreadable & ~undated)
     _count(table, "Skipped {} whose reading is not a number", column, unreadable & ~undated)
     _count(table, "Skipped {} that repeated another", times.source, repeated)
-    return values, kept[~repeated[kept]]
+    kept = kept[~repeated[kept]]
+    clashing = np.zeros(len(values), bool)
+    clashing[kept[1:]] = np.diff(times.seconds[kept]) == 0
+    _count(table, "Kept {} with the time of another but a different reading", times.source, clashing)
+    return values, kept
+
+
+def _blank_lone_codes(values: NDArray[np.float64]) -> None:
+    """Take a number such as -999 for "no reading" if no real reading comes near it."""
+    for code in _POSSIBLE_CODES:
+        if (found := values == code).any():
+            distances = np.abs(values[~found & ~np.isnan(values)] - code)
+            if len(distances) and distances.min() > abs(code) / 4:
+                values[found] = np.nan
 
 
 def _count(table: Table, template: str, column: Column, rows: NDArray[np.bool_]) -> None:

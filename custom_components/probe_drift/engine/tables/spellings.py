@@ -35,19 +35,22 @@ _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,? +)??"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th|\.)?"
 _ZONE = (
-    r"(?: *(?P<zone>[a-z]{1,5}))??(?: *(?P<sign>[-+−])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?"
+    r"(?: *(?P<zone>[a-z]{1,5}))?(?: *(?P<sign>[-+−])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?"
     r"(?: +[a-z]{3,5}| *\([\w ]+\)|\[[\w/+-]+\])??"
 )
 _CLOCK = (
+    r"(?:(?P<noon>[上下])午 ?)?"
     r"(?P<hour>00?)(?:[:.h](?P<minute>00?)(?:[:.](?P<second>00?)(?:[.,:](?P<fraction>0{1,12}))?)?|(?= *[ap]\.? ?m))"
-    r"(?: *(?P<half>[ap])\.? ?m\.?| *(?:uhr|h))?" + _ZONE
+    r"(?: *(?P<half>[ap])\.? ?m\.?| *(?:uhr|h)\b)?" + _ZONE
 )
-_THEN_CLOCK = rf"(?:(?:t|_|-|,? +(?:at +|- +)?|,){_CLOCK})?"
+_THEN_CLOCK = rf"(?:(?:[t_/,-]|,? +(?:at +|- +)?){_CLOCK})?"
 _DATES = tuple(
     re.compile(pattern)
     for pattern in (
         rf"{_WEEKDAY}(?P<year>0000)[-/.年] ?(?P<month>00?)[-/.月] ?(?P<day>00?)[.日]?{_THEN_CLOCK}",
         rf"{_WEEKDAY}(?P<first>00?)(?P<mark>[-/.]) ?(?P<middle>00?)(?P=mark) ?(?P<year>0000|00)\.?{_THEN_CLOCK}",
+        rf"(?=00?:){_CLOCK},? +(?P<first>00?)(?P<mark>[-/.])(?P<middle>00?)(?P=mark)(?P<year>0000|00)",
+        rf"(?=00?:){_CLOCK},? +(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
         rf"{_WEEKDAY}{_DAY}(?:[-/ ]| de )?{_NAME}(?:[-/ ]|, | de )?(?P<year>0000|00){_THEN_CLOCK}",
         rf"{_WEEKDAY}{_NAME}[-/ ]+{_DAY}(?:[-/ ]|, ?)(?P<year>0000|00){_THEN_CLOCK}",
         rf"(?P<year>0000)[-/ ]?{_NAME}[-/ ]?(?P<day>00?){_THEN_CLOCK}",
@@ -128,9 +131,10 @@ def _fields(match: re.Match[str], codes: NDArray[np.uint32]) -> dict[str, Any]:
         fields["month"] = _month(found["name"])
     if "hour" in found:
         hour, minute, second = number("hour"), number("minute"), number("second")
-        if "half" in found:
+        if "half" in found or "noon" in found:
+            afternoon = found.get("half") == "p" or found.get("noon") == "下"
             # Some loggers write "13:05 PM". Nobody means anything by "13:05 AM".
-            hour = np.where(hour > (23 if found["half"] == "p" else 12), 99, hour % 12 + 12 * (found["half"] == "p"))
+            hour = np.where(hour > (23 if afternoon else 12), 99, hour % 12 + 12 * afternoon)
         clock = hour * 3600 + minute * 60 + second + number("fraction") / 10 ** len(found.get("fraction", ""))
         fields["clock"] = np.where((minute < 60) & (second <= 60) & (clock <= 86400), clock, np.inf)
     if "sign" in found:

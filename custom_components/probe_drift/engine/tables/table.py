@@ -62,33 +62,39 @@ class Body:
 
 
 class Table:
-    """A file whose layout is known. `notices` collects what was assumed while reading it."""
+    """A file whose layout is known. `notices` collects what was assumed while reading it.
 
-    def __init__(self, data: bytes, dialect: Dialect, *, max_bytes: int, max_rows: int) -> None:
+    With `standard`, the file is known to have commas and sound quoting, so no text in a cell can mislead the reader.
+    """
+
+    def __init__(self, data: bytes, dialect: Dialect, *, max_bytes: int, standard: bool = False) -> None:
         if len(data) > max_bytes:
             raise too_large(max_bytes)
         self.dialect = dialect
         self.notices: list[Notice] = []
-        self._data, self._max_rows = data, max_rows
+        self._data, self._standard = data, standard
         self._encoding = find_encoding(data, dialect.encoding, self.notices)
-        self.layout = find_layout(lines(data, self._encoding))
+        self.layout = find_layout(lines(data, self._encoding), "," if standard else "\t;,|")
         self.headings = self.layout.headings
         self._labels = [folded(heading) for heading in self.headings]
-        if max(data.count(b"\n"), data.count(b"\r")) > 2 * max_rows + self.layout.start:
-            raise TableError("too_many_rows", limit=f"{max_rows:,}")
 
     def sample(self, index: int) -> list[str]:
         """Return a column's first cells that are not empty."""
         return [row[index] for row in self.layout.sample if index < len(row) and row[index]]
 
-    def read(self, indices: Iterable[int], verbatim: Iterable[int] = ()) -> Body:
+    def read(self, indices: Iterable[int], max_rows: int, verbatim: Iterable[int] = ()) -> Body:
         """Return the columns at `indices`, trimmed, and those at `verbatim` as they stand."""
+        too_many = TableError("too_many_rows", limit=f"{max_rows:,}")
+        # Counting lines refuses a huge file at once. Some programs put an empty line after each row.
+        line_count = 0 if self._standard else max(self._data.count(b"\n"), self._data.count(b"\r"))
+        if line_count > 2 * (max_rows + self.layout.start):
+            raise too_many
         body, untrimmed = Body(), set(verbatim)
         parts: dict[int, list[NDArray[Any]]] = {index: [] for index in {*indices, *untrimmed}}
         numbers, rows, count = [], self._rows(body), 0
         while chunk := list(islice(rows, CHUNK)):
-            if (count := count + len(chunk)) > self._max_rows:
-                raise TableError("too_many_rows", limit=f"{self._max_rows:,}")
+            if (count := count + len(chunk)) > max_rows:
+                raise too_many
             numbers.append(np.array([number for number, _ in chunk]))
             for index, part in parts.items():
                 cells = [row[index] for _, row in chunk]
@@ -105,12 +111,14 @@ class Table:
         """Yield the numbered rows of data, each at least as wide as the headings."""
         width, number = len(self.headings), 0
         narrowest = min(map(len, self.layout.sample[:-1]), default=0) if len(self.layout.sample) > 5 else 0
+        # Between spaces an empty cell leaves no trace, and the cells after it would move up.
+        fewest = width if self.layout.separator == " " else 0
         unfinished = not self._data[-4:].rstrip(b"\0").endswith((b"\n", b"\r"))
-        rows = split_rows(lines(self._data, self._encoding), self.layout.separator)
+        rows = split_rows(lines(self._data, self._encoding), self.layout.separator, strict=self._standard)
         try:
             for number, (row, following) in enumerate(pairwise(_then_none(rows)), 1):
                 text = "".join(row or ())
-                if "\n" in text or "\r" in text:
+                if ("\n" in text or "\r" in text) and not self._standard:
                     self._check_quotes(number, row or [])
                 if not row or number <= self.layout.start or not text.strip(" \t\xa0\0\x1a"):
                     continue
@@ -119,7 +127,7 @@ class Table:
                     self._check_headings(number, row)
                 if len(row) > width and self._is_shifted(row):
                     body.too_wide.append(number)
-                elif following is None and unfinished and len(row) < narrowest:
+                elif len(row) < (max(narrowest, fewest) if following is None and unfinished else fewest):
                     body.cut_short.append(number)
                 else:
                     yield number, row if len(row) >= width else row + [""] * (width - len(row))

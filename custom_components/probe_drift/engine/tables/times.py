@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import tzinfo
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +14,14 @@ from .dates import midnights, read_days
 from .errors import Notice, TableError, counted
 from .layout import EPOCH_SECONDS, SERIAL_DAYS
 from .numerals import numeral
+from .parts import clock_parts, spelled_clock, spelled_date, with_colons
 from .spellings import read_fields
 from .table import Body, Column, Table
 from .timing import TimeColumns
 from .zones import DAY, place, zone_named
 
 _SERIAL_1970 = 25569.0
+_DECLARED_ZONE = re.compile(r"\W*(?:time[ _]?zone|(?:time|utc|gmt)[ _]?offset|offset from (?:utc|gmt))\b", re.I)
 _ROUNDED_OFF = re.compile(r"\d(?:[.,]\d{0,5})?[eE]\+?\d+")
 
 
@@ -34,12 +38,15 @@ class Times(NamedTuple):
 
 def read_times(table: Table, body: Body, where: TimeColumns, *, clock_optional: bool = False) -> Times:
     """Return when each row happened. A blank time of day is midnight if `clock_optional`, and otherwise unreadable."""
-    parts = [body.columns[index] for index in where.indices]
-    date = parts[0] if where.clock is not None else _joined(parts)
+    date, time_of_day = _date_and_clock(body, where)
     fields = np.concatenate([read_fields(chunk) for chunk in date.chunks()])
     clock, offset = fields["clock"], fields["offset"].astype(np.float64)
-    if where.clock is not None:
-        clock, offset = _read_clocks(_joined(parts[1:]), clock_optional)
+    if time_of_day:
+        clock, offset = _read_clocks(time_of_day, clock_optional)
+    source = _joined([date, time_of_day]) if time_of_day else date
+    if np.isnan(offset).any() and (offset == -5 * 3600).any():
+        # Beside its summer time, CST can only be the American one.
+        offset[np.strings.endswith(source.cells, " CST")] = -6 * 3600
     dateless = np.isnan(clock)
     clock = np.where(dateless, 0.0, clock)
 
@@ -50,10 +57,35 @@ def read_times(table: Table, body: Body, where: TimeColumns, *, clock_optional: 
     # The fraction is added last, so that a time which was written out in full comes back to the last bit.
     whole = np.where(np.isfinite(clock), np.floor(clock), np.nan)
     seconds = days + whole - np.where(np.isnan(offset), 0.0, offset)
-    source = _joined(parts)
     if (local := np.isnan(offset) & ~np.isnan(seconds)).any():
-        seconds[local] = _localised(table, source[local], seconds[local], dateless[local])
+        seconds[local] = _localised(table, where, source[local], seconds[local], dateless[local])
     return Times(seconds + np.round(clock - whole, 10), source)
+
+
+def _date_and_clock(body: Body, where: TimeColumns) -> tuple[Column, Column | None]:
+    """Return the text of the dates, and that of the times of day unless the dates include them."""
+
+    def spelled(parts: Mapping[str, int], spell: Callable[[Mapping[str, NDArray[Any]]], NDArray[Any]]) -> Column:
+        columns = {part: body.columns[index] for part, index in parts.items()}
+        cells = spell({part: column.cells for part, column in columns.items()})
+        return Column(" + ".join(c.heading for c in columns.values()), "", cells, next(iter(columns.values())).rows)
+
+    of_clock = clock_parts(where.parts)
+    of_date = {part: index for part, index in where.parts.items() if part not in of_clock}
+    date = spelled(of_date, spelled_date) if where.date is None else body.columns[where.date]
+    suffixes = [body.columns[index] for index in where.suffixes]
+    if where.clock is None and not of_clock:
+        return _joined([date, *suffixes]), None
+    clock = spelled(of_clock, spelled_clock) if where.clock is None else body.columns[where.clock]
+    return date, _joined([_punctuated(clock), *suffixes])
+
+
+def _punctuated(clock: Column) -> Column:
+    """Return times of day such as 0930 or 093000 with colons. Only a steady width tells them from a count."""
+    widths = set(np.strings.str_len(clock.cells[np.strings.isdecimal(clock.cells)]).tolist())
+    if widths not in ({4}, {6}) or np.strings.isdecimal(clock.cells).mean() < 0.5:
+        return clock
+    return replace(clock, cells=with_colons(clock.cells, max(widths)))
 
 
 def _joined(columns: list[Column]) -> Column:
@@ -110,9 +142,9 @@ def _number(cell: str) -> float:
 
 
 def _localised(
-    table: Table, source: Column, wall: NDArray[np.float64], dateless: NDArray[np.bool_]
+    table: Table, where: TimeColumns, source: Column, wall: NDArray[np.float64], dateless: NDArray[np.bool_]
 ) -> NDArray[np.float64]:
-    zone = _zone_in_file(table, source)
+    zone = where.place or _zone_in_file(table, source)
     if zone is None:
         zone = table.dialect.timezone
         table.notices.append(Notice(f"Times that name no zone were read as {zone}.", "timezone"))
@@ -131,5 +163,5 @@ def _localised(
 
 
 def _zone_in_file(table: Table, source: Column) -> tzinfo | None:
-    declared = [line for line in table.layout.preamble if re.match(r"\W*time ?zone\b", line, re.I)]
+    declared = [line for line in table.layout.preamble if _DECLARED_ZONE.match(line)]
     return next(filter(None, map(zone_named, (source.heading, source.unit, *declared))), None)

@@ -1,13 +1,16 @@
 """Which columns of a table say when each row happened."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from datetime import tzinfo
+from types import MappingProxyType
 from typing import NamedTuple
 
 from .errors import TableError
 from .headings import find_column, listed, names_other_time, names_time, words
 from .layout import time_likeness
 from .numerals import is_missing
+from .parts import clock_parts, find_parts
 from .spellings import is_clock, is_date
 from .table import Table
 from .zones import zone_named
@@ -20,16 +23,21 @@ _LATER_THAN_MIDNIGHT = re.compile(r"[ T](?!00?:00(?::00)?(?![:\d])|12:00(?::00)?
 
 
 class TimeColumns(NamedTuple):
-    """The date, which may hold the time of day too; the time of day; and columns such as AM/PM or a zone."""
+    """The date, which may hold the time of day too; the time of day; and columns such as AM/PM or an offset.
 
-    date: int
+    `parts` stand in for a date or a clock that is None. `place` is a zone that a column names in every row.
+    """
+
+    date: int | None
     clock: int | None = None
     suffixes: tuple[int, ...] = ()
+    parts: Mapping[str, int] = MappingProxyType({})
+    place: tzinfo | None = None
 
     @property
     def indices(self) -> list[int]:
         """Return all of these columns, in the order in which they are read."""
-        return [self.date, *([] if self.clock is None else [self.clock]), *self.suffixes]
+        return [index for index in (self.date, *self.parts.values(), self.clock, *self.suffixes) if index is not None]
 
 
 def find_time_columns(table: Table, name: str | None = None) -> TimeColumns:
@@ -39,9 +47,14 @@ def find_time_columns(table: Table, name: str | None = None) -> TimeColumns:
     dates = [index for index in everything if _holds_dates(table, index)]
     clocks = [index for index in everything if index not in dates and _holds_clocks(table, index)]
     named = None if name is None else find_column(name, headings, dates + clocks)
+    parts = find_parts([headings[index] if _mostly(table, index, _is_count) else "" for index in everything])
+    clocks = [index for index in clocks if index not in parts.values()]
     days = [index for index in dates if not _has_clock(table, index)]
 
-    if named is not None and named in clocks and days:
+    date: int | None
+    if "year" in parts and (named in (*parts.values(), *clocks) or (named is None and not dates)):
+        date = None
+    elif named is not None and named in clocks and days:
         date, clocks = min(days, key=lambda index: abs(index - named)), [named]
     elif named is not None:
         date = named
@@ -50,15 +63,38 @@ def find_time_columns(table: Table, name: str | None = None) -> TimeColumns:
     else:
         raise TableError("no_time_column", columns=listed(headings))
 
-    clock = min(clocks, key=lambda index: abs(index - date - 0.5), default=None) if date in days else None
+    suffixes, place = _suffixes(table)
+    if date is not None and date not in days:
+        return TimeColumns(date, None, suffixes, place=place)
+    beside = (parts["year"] if date is None else date) + 0.5
+    clock = min(clocks, key=lambda index: abs(index - beside), default=None)
+    of_clock = clock_parts(parts) if clock is None else {}
+    of_date = {part: index for part, index in parts.items() if date is None and part not in clock_parts(parts)}
+    # Midnight may be all that the first rows show, and its offset still counts.
+    timed = clock is not None or of_clock or (date is not None and any(":" in cell for cell in table.sample(date)))
+    return TimeColumns(date, clock, suffixes if timed else (), of_date | of_clock, place)
+
+
+def _suffixes(table: Table) -> tuple[tuple[int, ...], tzinfo | None]:
+    """Return the columns of AM/PM and of offsets from UTC, and the place that a column of zones names."""
+    everything = range(len(table.headings))
     halves = [index for index in everything if _mostly(table, index, lambda cell: cell.lower() in ("am", "pm"))]
     zones = [
         index
         for index in everything
-        if _ZONE_HEADING.match(words(headings[index]))
-        and _mostly(table, index, lambda cell: "/" not in cell and zone_named(cell) is not None)
+        if _ZONE_HEADING.match(words(table.headings[index])) and _mostly(table, index, _is_zone)
     ]
-    return TimeColumns(date, clock, (*halves[:1], *zones[:1]) if clock is not None or date not in days else ())
+    places = {cell for index in zones[:1] for cell in table.sample(index) if "/" in cell}
+    offsets = [] if places else zones[:1]
+    return (*halves[:1], *offsets), zone_named(places.pop()) if len(places) == 1 else None
+
+
+def _is_zone(cell: str) -> bool:
+    return cell == "CST" or zone_named(cell) is not None
+
+
+def _is_count(cell: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{1,4}(?:\.[0-9]+)?", cell))
 
 
 def _mostly(table: Table, index: int, test: Callable[[str], bool]) -> bool:
@@ -92,8 +128,8 @@ def _has_clock(table: Table, index: int) -> bool:
     )
 
 
-def _merit(table: Table, index: int, clocks: bool) -> tuple[bool, bool, bool]:
-    """Rank a column of dates: one that is called a time, is complete, and needs no time zone."""
+def _merit(table: Table, index: int, clocks: bool) -> tuple[bool, ...]:
+    """Rank a column of dates: one that is called a time, is complete, varies, and needs no time zone."""
     heading, cells = table.headings[index], table.sample(index)
     absolute = zone_named(heading) is not None or all(time_likeness(cell) == 2 or cell.endswith("Z") for cell in cells)
-    return names_time(heading), clocks or _has_clock(table, index), absolute
+    return names_time(heading), clocks or _has_clock(table, index), clocks or len(set(cells)) > 1, absolute

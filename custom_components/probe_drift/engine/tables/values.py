@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from ..validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE, is_sentinel
 from .errors import Notice
-from .headings import units_in
+from .headings import units_in, words
 from .numerals import is_missing, numeral, proven_marks
 from .table import Column, Table
 
 # No logger's code for "no reading" is smaller than this.
 _SMALLEST_SENTINEL = 800.0
+_NO_NUMBERS = re.compile(r"\b(?:time|\w*zeit|tijd|tid|date|datum|notes?|comments?|version|firmware)\b")
 
 
 class Values(NamedTuple):
@@ -56,7 +57,7 @@ QUANTITIES = {
 
 def read_values(table: Table, column: Column, *, sentinels: bool = True) -> Values:
     """Return a column's numbers, or refuse a column whose decimal mark or unit is in doubt."""
-    mark = table.dialect.decimal or _decimal_mark(table, column)
+    mark = _decimal_mark(table, column)
     numbers, unreadable = np.full(len(column.cells), np.nan), np.zeros(len(column.cells), bool)
     unit, start = "", 0
     for chunk in column.chunks():
@@ -99,17 +100,22 @@ def _plain_numbers(cells: NDArray[Any], mark: str) -> NDArray[np.float64] | None
 
 
 def _decimal_mark(table: Table, column: Column) -> str:
-    """Return the mark for cells such as 1,234, going by the column, then the other columns, then the separator."""
+    """Return the mark for cells such as 1,234, going by the column, the other columns, then the setting."""
     doubtful = _first_doubtful(column)
     if doubtful is None:
         return "," if proven_marks(column.cells[:100].tolist()) == {","} else "."
-    marks = _marks_in(column) or proven_marks(cell for row in table.layout.sample for cell in row)
-    if len(marks) == 1:
-        return marks.pop()
+    marks = _marks_in(column)
     mark = "," if "," in column.cells[doubtful] else "."
     separator = table.layout.separator
-    if not marks and (mark, separator) == (".", ","):
+    # Times such as 12.30, and notes, say nothing about how numbers are written.
+    others = [index for index, heading in enumerate(table.headings) if not _NO_NUMBERS.search(words(heading))]
+    around = proven_marks(cell for index in others for cell in table.sample(index))
+    if not marks and (mark, separator) == (".", ",") and around != {","}:
         return mark
+    if len(marks := marks or around) == 1:
+        return marks.pop()
+    if table.dialect.decimal:
+        return table.dialect.decimal
     # Beside 998, 1.002 is probably a thousand and two.
     hundreds = any(re.search(r"^-?[0-9]{3}$", "\n".join(chunk.tolist()), re.M) for chunk in column.chunks())
     if marks or hundreds or (mark == "," and separator != ";"):

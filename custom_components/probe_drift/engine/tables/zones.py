@@ -19,7 +19,7 @@ ABBREVIATIONS = {
 }  # fmt: skip
 _ALSO_WORDS = {"wet", "west", "est", "z"}
 _OFFSET = re.compile(r"(?:(?:utc|gmt) ?|^|[ (\[](?=.\d\d:?\d\d\b))([-+−]) ?(\d\d?)(?::?(\d\d)|(\.\d+))?(?!\d)", re.I)
-_PLACE = re.compile(r"\b[A-Z][a-z]+(?:/[A-Z][\w+-]+){1,2}")
+_PLACE = re.compile(r"\b(?:[A-Z][a-z]+|US)(?:/[A-Z][\w+-]+){1,2}")
 
 
 class Placed(NamedTuple):

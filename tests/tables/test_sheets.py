@@ -1,0 +1,112 @@
+"""Calibration sheets that people keep by hand."""
+
+from datetime import UTC
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from probe_drift.records import Coefficients, Conditions, PointKind, ProbeLog, ServiceKind
+from probe_drift.tables import new_records, read_log
+
+from .reading import refusal, said, utc
+
+FITTED = "time,baseline,sensitivity,baseline_se,sensitivity_se"
+
+
+def sheet(text, timezone=UTC, **settings):
+    return read_log(text.encode(), timezone=timezone, **settings)
+
+
+def signals(record):
+    return {point.kind.value: point.samples[0] for point in record.points}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,air,zero,temperature\n2024-06-21,1612.5,10,25\n",
+        "My probe\n\nDATE ; Air reading (mV) ; Zero reading (mV) ; Water temp (°F)\n21/06/2024;1.612,5;10;77\n",
+        "Datum\tLuft\tNullpunkt\tTemperatur\n21.06.2024\t1612,5\t10\t25\n\t\t\t\nSumme\t1612,5\t10\t\n",
+        "When,100% sat,0% sat,°C,Air pump on?\nJune 21 2024,1612.5 mV,10 mV,25,yes\n",
+        "Date,Reading,Offset,Air temp,Drift %,Next due\n2024-06-21,1612.5,10,25,1.2,2024-07-21\n",
+        "Date,Time,Air,Air (previous),Zero,Temp\n,,mV,mV,mV,C\n2024-06-21,,1612.5,1650,10,25\n",
+    ],
+)
+def test_a_sheet_gives_its_points_however_it_is_headed(text):
+    (record,) = sheet(text).log.calibrations
+    assert (record.time, signals(record)) == (utc(2024, 6, 21), {"air": 1612.5, "zero": 10})
+    assert record.points[0].conditions == Conditions(25)
+
+
+def test_coefficients_with_their_errors():
+    imported = sheet("Date,Intercept,Slope,SE intercept,Slope std err,Span\n2024-06-21,-1.5,16.02,0.5,0.02,90\n")
+    assert imported.log.calibrations[0].coefficients == Coefficients(
+        baseline=-1.5, sensitivity=16.02, baseline_se=0.5, sensitivity_se=0.02, span=90
+    )
+    assert imported.columns["sensitivity_se"] == "Slope std err"
+
+
+DIARY = """Date,Air,Zero,Zero temp,Event,Ignore,Notes
+2024-06-28,1590,,,,x,=bubbles
+2024-06-21,1600,10,18,new membrane,,"fresh, at last"
+Holiday
+2024-06-25,,,,water change,,
+2024-06-21,1600,10,18,,,
+"""
+
+
+def test_services_notes_and_rows_that_hold_nothing_new():
+    imported = sheet(DIARY)
+    first, second = imported.log.calibrations
+    assert (first.note, first.excluded, second.note, second.excluded) == ("fresh, at last", False, "=bubbles", True)
+    assert [(point.kind, point.conditions.temperature) for point in first.points][1] == (PointKind.ZERO, 18)
+    assert signals(second) == {"air": 1590}
+    assert [service.kind for service in imported.log.services] == [ServiceKind.NEW_MEMBRANE]
+    assert imported.skipped == 3
+    assert "Skipped 2 rows with no calibration (row 4" in said(imported)
+
+
+def test_importing_again_adds_only_what_is_new():
+    known = sheet(DIARY).log
+    assert new_records(known, sheet(DIARY.replace("bubbles", "reworded")).log) == ProbeLog()
+    (added,) = new_records(known, sheet(DIARY + "2024-07-05,1570,,,,,\n").log).calibrations
+    assert signals(added) == {"air": 1570}
+
+
+def test_the_settings_place_a_date():
+    text, zone = "date,air\n01/02/2024,1600\n", ZoneInfo("Europe/Berlin")
+    assert refusal(sheet, text).reason == "ambiguous_date"
+    assert sheet(text, zone, day_first=True).log.calibrations[0].time == utc(2024, 1, 31, 23)
+    assert sheet(text, zone, day_first=False).log.calibrations[0].time == utc(2024, 1, 1, 23)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason", "where"),
+    [
+        ("date,air\n2024-06-21,1600\n2024-06-22,16OO\n", "bad_number", ("3", "air")),
+        ("date,air\n2024-06-21,1600\n2024-06-31,1600\n", "bad_time", ("3", "date")),
+        ("date,air,event\n2024-06-21,1600,\n2024-06-31,,cleaned\n", "bad_time", ("3", "date")),
+        ("date,air\n2024-06-21,1600\n,1600\n", "missing_value", ("3", "date")),
+        ("date,air,zero\n2024-06-21,,10\n", "missing_value", ("2", "air")),
+        ("date,air,temp\n2024-06-21,1600,77\n", "out_of_range", ("2", "temp")),
+        ("date,air (V),zero (mV)\n2024-06-21,1.6,10\n", "mixed_units", ("2", "zero (mV)")),
+        ("date,air,excluded\n2024-06-21,1600,perhaps\n", "bad_choice", ("2", "excluded")),
+        ("date,air\n2024-06-21,1600\n2024-06-22,1,6\n", "extra_cells", ("3", None)),
+        ("date,air,temp\n" + "2024-06-21,1600,25\n" * 7 + "2024-06-22,16", "missing_value", ("9", "temp")),
+        (f"{FITTED}\n2024-06-21,0,0,1,1\n", "bad_value", ("2", "sensitivity")),
+        (f"{FITTED}\n2024-06-21,0,16,-1,1\n", "bad_value", ("2", "baseline_se")),
+        (f"{FITTED},covariance\n2024-06-21,0,16,1,1,1e200\n", "bad_value", ("2", "covariance")),
+        ("date,air,probe\n2024-06-21,1600,A\n2024-06-21,900,B\n", "several_series", (None, "probe")),
+        ("date,air 1,air 2\n2024-06-21,1600,900\n", "ambiguous_column", (None, None)),
+        ("time,baseline,sensitivity\n2024-06-21,0,16\n", "missing_columns", (None, None)),
+        ("time,raw,reference\n2024-06-21,800,50\n", "missing_columns", (None, None)),
+        ("date,air\n2024-06-21,\n", "no_calibrations", (None, None)),
+    ],
+)
+def test_one_fault_refuses_the_whole_sheet(text, reason, where):
+    error = refusal(sheet, text)
+    assert (error.reason, (error.placeholders.get("row"), error.placeholders.get("column"))) == (reason, where)
+
+
+def test_a_logger_s_long_file_is_not_taken_for_calibrations():
+    assert refusal(sheet, "time,raw\n" + "2024-06-21,1\n" * 60_000).reason == "too_many_rows"
