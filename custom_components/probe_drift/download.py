@@ -4,6 +4,7 @@ from datetime import timedelta
 from enum import StrEnum
 from typing import Final
 
+import numpy as np
 from aiohttp import hdrs, web
 from homeassistant.components.http.auth import async_sign_path
 from homeassistant.core import HomeAssistant, callback
@@ -11,8 +12,10 @@ from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.util import slugify
 
 from .const import DOMAIN
-from .engine.tables import write_log
+from .engine.tables import write_log, write_series
 from .fleet import FLEET
+from .hindsight.hours import DIGITS, Hours
+from .messages import explain, failure
 
 LINK_LIFE: Final = timedelta(minutes=30)
 
@@ -42,10 +45,28 @@ class DownloadView(HomeAssistantView):
         probe = hass.data[FLEET].probes.get(probe_id)
         if probe is None or probe.logbook.trouble or download not in Download:
             raise web.HTTPNotFound
-        body = await hass.async_add_executor_job(write_log, probe.logbook.log, probe.model.calibrations)
+        if download == Download.CALIBRATIONS:
+            body = await hass.async_add_executor_job(write_log, probe.logbook.log, probe.model.calibrations)
+        else:
+            try:
+                hours = await hass.data[FLEET].chronicle(probe_id).async_hours(probe)
+            except OSError as err:
+                reason = failure("history_unreadable", error=err.strerror or str(err))
+                raise web.HTTPServiceUnavailable(text=explain(hass, reason)) from err
+            body = await hass.async_add_executor_job(_write_hours, hours)
         return web.Response(
             body=body,
             content_type="text/csv",
             charset="utf-8",
             headers={hdrs.CONTENT_DISPOSITION: f'attachment; filename="{slugify(probe.name)}_{download}.csv"'},
         )
+
+
+def _write_hours(hours: Hours) -> bytes:
+    valued = np.isfinite(hours.series["oxygen_saturation"].mean)
+    columns = {
+        key if part == "mean" else f"{key}_{part}": values[valued].round(DIGITS)
+        for key, series in hours.series.items()
+        for part, values in series._asdict().items()
+    }
+    return "".join(write_series(hours.start[valued], columns)).encode()

@@ -1,0 +1,1 @@
+"""History in hindsight: readings are gathered, archived, corrected with the offline model, and published."""

@@ -1,0 +1,95 @@
+"""Sums a running probe's readings up into stints. This runs at every poll, so it is plain arithmetic."""
+
+import math
+from collections.abc import Callable
+from typing import Final
+
+from ..const import HOUR, MINUTE
+from ..probes.probe import Probe
+from ..probes.status import Live, Status
+from .archive import Stint
+
+# A probe is looked at again within two minutes, so a longer gap is a stall or a jump of the clock.
+LONGEST_HOLD: Final = 5 * MINUTE
+# Less is the moment between a change of scale and the reload that follows it, or the like.
+SHORTEST_STINT: Final = 10.0
+
+_UNFIT: Final = frozenset({Status.OUT_OF_RANGE, Status.CLOCK_BEHIND})
+
+
+class _Sums:
+    """A stint so far. Its means are over time, since some sources report more often when the signal moves."""
+
+    __slots__ = ("first", "high", "last", "low", "totals", "weights")
+
+    def __init__(self, first: float) -> None:
+        self.first = self.last = first
+        # Of the time since `first`, the signal and the three conditions.
+        self.totals = [0.0] * 5
+        self.weights = [0.0] * 5
+        # The level, the signal and the temperature.
+        self.low = (math.inf, math.nan, math.nan)
+        self.high = (-math.inf, math.nan, math.nan)
+
+    def add(self, time: float, seconds: float, raw: float, live: Live) -> None:
+        water = live.conditions
+        for index, value in enumerate((time - self.first, raw, water.temperature, water.pressure, water.salinity)):
+            if value is not None:
+                self.totals[index] += value * seconds
+                self.weights[index] += seconds
+        self.last = time
+        level = live.oxygen.saturation if live.oxygen else raw
+        if not self.low[0] <= level <= self.high[0]:
+            reading = (level, raw, math.nan if water.temperature is None else water.temperature)
+            self.low, self.high = min(self.low, reading), max(self.high, reading)
+
+    def stint(self) -> Stint:
+        elapsed, raw, temperature, pressure, salinity = (
+            total / weight if weight else math.nan for total, weight in zip(self.totals, self.weights, strict=True)
+        )
+        times = (self.first, self.last, self.first + elapsed, self.weights[0])
+        return Stint(*times, raw, temperature, pressure, salinity, *self.low[1:], *self.high[1:])
+
+
+class Gatherer:
+    """Hands over a stint when the hour ends or the model changes, and tells when an hour has ended."""
+
+    def __init__(self, probe: Probe, on_stint: Callable[[Stint], None], on_hour: Callable[[], None]) -> None:
+        self._probe = probe
+        self._on_stint = on_stint
+        self._on_hour = on_hour
+        self._needs_temperature = probe.config.needs_temperature
+        self._model = probe.model
+        self._hour: float | None = None
+        self._sums: _Sums | None = None
+        # The latest reading, which counts for as long as it stands.
+        self._held: tuple[float, float, Live] | None = None
+
+    def observe(self, now: float) -> None:
+        """Take the probe's present reading."""
+        probe, hour = self._probe, now // HOUR
+        self._release(now)
+        if hour != self._hour or probe.model is not self._model:
+            self.close(now)
+            if self._hour not in (hour, None):
+                self._on_hour()
+            self._hour, self._model = hour, probe.model
+        live = probe.live
+        compensable = live.conditions.temperature is not None or not self._needs_temperature
+        if live.in_tank and live.raw is not None and compensable and live.status not in _UNFIT:
+            self._held = (now, live.raw, live)
+
+    def close(self, now: float) -> None:
+        """End the stint."""
+        self._release(now)
+        sums, self._sums = self._sums, None
+        if sums and sums.weights[0] >= SHORTEST_STINT:
+            self._on_stint(sums.stint())
+
+    def _release(self, now: float) -> None:
+        if self._held is None:
+            return
+        (time, raw, live), self._held = self._held, None
+        if (seconds := min(now - time, LONGEST_HOLD)) > 0:
+            self._sums = self._sums or _Sums(time)
+            self._sums.add(time, seconds, raw, live)
