@@ -58,11 +58,13 @@ async def test_a_first_calibration_is_measured_reviewed_and_takes_effect(home):
 
 async def test_the_wizard_waits_for_a_signal_that_is_still_moving(pond):
     dialog = await (await pond.open("calibrate_air")).submit()
+    waiting = dialog.text
     for second in range(0, 900, 10):
         await pond.hold(round(1450 - 250 * math.exp(-second / 60), 1), 10)
         if (await dialog.refresh()).step != "measure":
             break
-        assert "mV" in dialog.text
+        # New text would make the browser forget the progress.
+        assert dialog.text == waiting
     assert second > 200
     await dialog.choose("save")
     assert min((await pond.calibrations())[-1]["points"][0]["samples"]) == pytest.approx(1450, rel=0.01)

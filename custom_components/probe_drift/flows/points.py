@@ -28,8 +28,6 @@ CONF_SIGNAL: Final = "signal"
 CONF_NOTE: Final = "note"
 CONF_READING: Final = "reading"
 CONF_ACCURACY: Final = "accuracy"
-# Seconds between the live values that the waiting screen shows.
-SHOW_EVERY: Final = 3.0
 
 
 def checked_note(user_input: dict[str, Any]) -> str:
@@ -53,8 +51,6 @@ class PointSteps(ProbeFlowBase):
         self._kind = PointKind.AIR
         self._typed: Input = None
         self._task: asyncio.Task[Point] | None = None
-        self._signal = "…"
-        self._shown_at = 0.0
 
     async def _async_next(self) -> SubentryFlowResult:
         """Go on, now that a point has come in."""
@@ -123,28 +119,19 @@ class PointSteps(ProbeFlowBase):
             kind,
             temperature=temperature,
             air_signal=fmean(air.samples) if air and kind is PointKind.ZERO else None,
-            on_sample=lambda signal, progress: self._on_sample(f"{signal:.5g} {probe.config.unit or ''}", progress),
+            on_progress=self.async_update_progress,
         )
-        self._signal = "…"
         self._task = self.hass.async_create_background_task(measuring, "probe_drift measure", eager_start=False)
         return await self.async_step_measure()
-
-    def _on_sample(self, signal: str, progress: float) -> None:
-        if (now := self.hass.loop.time()) - self._shown_at >= SHOW_EVERY:
-            self._signal, self._shown_at = as_text(signal), now
-            self.async_notify_flow_changed()
-        self.async_update_progress(progress)
 
     async def async_step_measure(self, user_input: Input = None) -> SubentryFlowResult:
         """Show progress until the signal has settled."""
         assert self._task is not None
         if self._task.done():
             return self.async_show_progress_done(next_step_id="measured")
+        # No live signal here: whenever the text changes, the browser rebuilds the dialog and forgets the progress.
         return self.async_show_progress(
-            step_id="measure",
-            progress_action=f"measure_{self._kind}",
-            progress_task=self._task,
-            description_placeholders={"signal": self._signal},
+            step_id="measure", progress_action=f"measure_{self._kind}", progress_task=self._task
         )
 
     async def async_step_measured(self, user_input: Input = None) -> SubentryFlowResult:

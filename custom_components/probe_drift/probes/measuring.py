@@ -23,9 +23,9 @@ async def async_measure(
     *,
     temperature: float | None,
     air_signal: float | None,
-    on_sample: Callable[[float, float], None],
+    on_progress: Callable[[float], None],
 ) -> Point:
-    """Return a point, not `settled` if patience ran out. `on_sample` gets each signal and the progress from 0 to 1.
+    """Return a point, not `settled` if patience ran out. `on_progress` gets a figure from 0 to 1 at each sample.
 
     A `temperature` replaces the sensor's. The probe is asked for each time, since a reload replaces it.
     """
@@ -41,7 +41,7 @@ async def async_measure(
                         continue
                     warmth = current_probe().surroundings.temperature() if follows_sensor else None
                     settling.add(probe.hass.loop.time(), signal, warmth)
-                    on_sample(signal, settling.progress)
+                    on_progress(settling.progress)
                     if settling.settled:
                         break
     except LoggerError as err:
