@@ -111,7 +111,8 @@ class SetupSteps(ProbeFlowBase):
                 return await self._async_take_channel(user_input, reading.unit)
         fields = {
             probatio.Required(CONF_CHANNEL): channels.selector(),
-            probatio.Required(CONF_SCALE): choice((SCALE_SAME, SCALE_CHANGED), CONF_SCALE),
+            # The browser preselects the first answer, so that must be the one that cannot give a wrong value.
+            probatio.Required(CONF_SCALE): choice((SCALE_CHANGED, SCALE_SAME), CONF_SCALE),
         }
         return self._form("channel", fields, values=user_input, error=error, source=as_text(self._target.title))
 
