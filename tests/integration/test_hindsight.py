@@ -1,0 +1,282 @@
+"""History in hindsight, with a real recorder."""
+
+import math
+import time
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
+from homeassistant.core import CoreState
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.recorder import get_instance
+from homeassistant.util.dt import utc_from_timestamp
+
+from custom_components.probe_drift.hindsight import statistics as publishing
+from custom_components.probe_drift.storage.logbook import storage_folder
+
+from .hindsight import DAY, HOUR, NOW, archive_of, give_past, hold, listed, means, published, settle
+
+
+@pytest.fixture
+def mock_recorder_before_hass(async_test_recorder):
+    pass
+
+
+@pytest.fixture(autouse=True)
+async def recorder(recorder_mock, monkeypatch):
+    # The recorder has to outlast the home's restarts, and this event would stop it.
+    monkeypatch.setattr(f"{__package__}.home.EVENT_HOMEASSISTANT_FINAL_WRITE", "restarting")
+    return recorder_mock
+
+
+@pytest.fixture
+def written():
+    """The start of every hour that is handed to the recorder, in %."""
+    starts, add = [], publishing.async_add_external_statistics
+
+    def spy(hass, metadata, rows):
+        if metadata["unit_of_measurement"] == "%":
+            starts.extend(row["start"].timestamp() for row in rows)
+        add(hass, metadata, rows)
+
+    with patch.object(publishing, "async_add_external_statistics", spy):
+        yield starts
+
+
+def air(days_ago):
+    """The air signal of a probe that loses 0.3 % a day, and whose zero is 0."""
+    return 1500 * np.exp(0.003 * days_ago)
+
+
+async def calibrate(probe, days_ago, factor=1.0):
+    signal = float(air(days_ago)) * factor
+    return await probe.record(days_ago, air=[signal - 1, signal, signal + 1], zero=[-1, 0, 1], temperature=25)
+
+
+@pytest.fixture
+async def aged(home):
+    """A probe that has been in water at 80 % for 20 days, and was calibrated at their start."""
+    probe = await home.add_sensor_probe("Pond")
+    await calibrate(probe, 20)
+    probe.hours = await give_past(probe, 20, lambda days_ago: 0.8 * air(days_ago))
+    await settle(home.hass)
+    return probe
+
+
+async def test_an_hour_is_published_when_it_ends(pond):
+    await hold(pond, 1203, 45)
+    await hold(pond, 609, 10)
+    assert await published(pond) == {}
+    await hold(pond, 609, 10)
+
+    assert await published(pond) == {NOW: pytest.approx((70, 40, 80), abs=0.02)}
+    # Air-saturated fresh water holds 8.26 mg/L at 25 °C.
+    assert await published(pond, "dissolved_oxygen") == {NOW: pytest.approx((5.78, 3.31, 6.61), abs=0.01)}
+    assert await listed(pond.hass) == {
+        f"probe_drift:{pond.id.lower()}_oxygen_saturation": ("Pond oxygen saturation in hindsight", "%"),
+        f"probe_drift:{pond.id.lower()}_dissolved_oxygen": ("Pond dissolved oxygen in hindsight", "mg/L"),
+    }
+
+
+async def test_the_names_follow_the_probe(pond):
+    await hold(pond, 1203, 60)
+    dr.async_get(pond.hass).async_update_device(pond.device.id, name_by_user="Koi {0}")
+    await hold(pond, 1203, 60)
+    assert {name for name, _ in (await listed(pond.hass)).values()} == {
+        "Koi {0} oxygen saturation in hindsight",
+        "Koi {0} dissolved oxygen in hindsight",
+    }
+
+
+async def test_a_calibration_corrects_the_past_and_excluding_it_undoes_that(aged):
+    before = await means(aged)
+    assert list(before) == aged.hours
+    assert before[aged.hours[-1]] < 77
+
+    await calibrate(aged, 0)
+    assert list((await means(aged)).values()) == pytest.approx([80] * 480, abs=0.8)
+
+    await aged.act("exclude_calibration", record_id=max(await aged.calibrations(), key=lambda c: c["time"])["id"])
+    assert await means(aged) == pytest.approx(before, abs=0.02)
+
+
+async def test_hours_from_before_the_first_calibration_get_a_value(home):
+    probe = await home.add_sensor_probe("Pond", raw=1200)
+    await hold(probe, 1200, 120)
+    assert await listed(home.hass) == {}
+    await calibrate(probe, 0)
+    assert await means(probe) == pytest.approx({NOW: 80, NOW + HOUR: 80}, abs=0.1)
+
+
+async def test_hours_after_a_service_have_no_value_until_the_next_calibration(aged):
+    serviced = NOW - 5 * DAY
+    await aged.act("record_service", kind="new_membrane", time=utc_from_timestamp(serviced))
+    assert list(await published(aged)) == [hour for hour in aged.hours if hour < serviced]
+    assert list(await published(aged, "dissolved_oxygen")) == list(await published(aged))
+
+    await calibrate(aged, 0)
+    assert list(await published(aged)) == aged.hours
+
+
+async def test_an_hour_with_a_change_of_scale_mixes_no_signals(pond):
+    await hold(pond, 1203, 20)
+    await pond.act("record_service", kind="new_scale")
+    await hold(pond, 24000, 20)
+    await pond.record(air=[40000, 40010, 39990], zero=[0, 10, -10])
+    await hold(pond, 24000, 20)
+    assert await published(pond) == {NOW: pytest.approx((200 / 3, 60, 80), abs=0.1)}
+
+
+async def test_an_hour_that_turns_out_to_hold_a_service_is_withdrawn(pond):
+    await hold(pond, 1203, 90)
+    await hold(pond, 1403, 90)
+    assert len(await published(pond)) == 3
+
+    await pond.act("record_service", kind="new_membrane", time=utc_from_timestamp(NOW + 1.5 * HOUR))
+    await pond.record(air=[1750, 1751, 1749], zero=[15, 16, 14])
+    assert await means(pond) == pytest.approx({NOW: 80, NOW + 2 * HOUR: 80}, abs=0.2)
+
+
+async def test_a_change_of_settings_applies_to_the_past(aged):
+    await calibrate(aged, 0)
+    assert (await means(aged))[aged.hours[-1]] == pytest.approx(80, abs=0.5)
+    await aged.home.set_options(advanced={"model": "stepwise"})
+    assert (await means(aged))[aged.hours[-1]] == pytest.approx(80 * math.exp(-0.06), abs=0.05)
+
+
+async def test_a_restart_rewrites_nothing_and_adds_what_is_missing(aged, written):
+    before = await published(aged)
+    await hold(aged, 1200, 30)
+    await aged.home.restart(lambda: aged.home.freezer.tick(5 * HOUR))
+    assert (await published(aged)).items() > before.items()
+    assert written == [NOW]
+
+
+async def test_daily_calibrations_leave_the_distant_past_alone(home, written):
+    probe = await home.add_sensor_probe("Pond")
+    scatter = np.random.default_rng(1).normal(1, 0.005, 40)
+    for week in range(26, 0, -1):
+        await calibrate(probe, 7 * week, scatter[week])
+    await give_past(probe, 182, lambda days_ago: 0.8 * air(days_ago))
+    await settle(home.hass)
+    assert len(written) == 182 * 24
+
+    written.clear()
+    for days_ago in (3, 2, 1, 0):
+        await calibrate(probe, days_ago, scatter[-1 - days_ago])
+        await settle(home.hass)
+    assert written
+    assert sum(hour < NOW - 60 * DAY for hour in written) == 0
+
+
+async def test_publishing_that_was_cut_short_is_finished_after_a_restart(home):
+    probe = await home.add_sensor_probe("Pond")
+    await calibrate(probe, 50)
+    hours = await give_past(probe, 50, lambda days_ago: 0.8 * air(days_ago))
+    whole = await means(probe)
+    add = publishing.async_add_external_statistics
+
+    def add_and_stop(*arguments):
+        add(*arguments)
+        home.hass.async_create_task(home.hass.config_entries.async_unload(probe.entry.entry_id), eager_start=False)
+
+    with patch.object(publishing, "async_add_external_statistics", add_and_stop):
+        record = await calibrate(probe, 49.9, factor=1.2)
+        await settle(home.hass)
+    partial = await means(probe)
+    assert partial[hours[-1]] != whole[hours[-1]]
+    assert partial[hours[100]] == whole[hours[100]]
+
+    await home.restart()
+    assert (await means(probe))[hours[100]] != whole[hours[100]]
+    await probe.act("exclude_calibration", record_id=record["id"])
+    assert (await means(probe))[hours[-1]] == pytest.approx(whole[hours[-1]], abs=0.02)
+
+
+async def test_a_recorder_that_has_lost_the_statistics_gets_them_back(aged, recorder):
+    before = await published(aged)
+    recorder.async_clear_statistics(list(await listed(aged.hass)))
+    assert await published(aged) == {}
+    await aged.home.restart()
+    assert await published(aged) == before
+
+
+async def test_nothing_is_worked_out_until_home_assistant_has_started(home):
+    probe = await home.add_sensor_probe("Pond")
+    await calibrate(probe, 2)
+    home.hass.set_state(CoreState.starting)
+    hours = await give_past(probe, 2, lambda days_ago: 0.8 * air(days_ago))
+    assert await published(probe) == {}
+
+    home.hass.set_state(CoreState.running)
+    home.hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
+    assert list(await published(probe)) == hours
+
+
+@pytest.mark.parametrize("lost", ["*.json", "*.hours"])
+async def test_damaged_files_cost_no_statistics(aged, lost):
+    def damage():
+        for path in storage_folder(aged.hass).glob(lost):
+            path.write_bytes(b"\xff" * 1000)
+
+    before = await published(aged)
+    await aged.home.restart(damage)
+    assert await published(aged) == before
+
+
+async def test_a_clock_that_is_set_back_costs_no_statistics(aged):
+    await calibrate(aged, 0)
+    before = await published(aged)
+    aged.home.freezer.move_to(utc_from_timestamp(time.time() - 10 * DAY))
+    await aged.home.restart()
+    await hold(aged, 300, 120)
+    assert await published(aged) == before
+
+
+async def test_an_archive_from_a_newer_version_is_left_alone(aged, caplog):
+    newer = archive_of(aged).read_bytes().replace(b"PDHOURS\n\x01", b"PDHOURS\n\x02")
+    before = await published(aged)
+    await aged.home.restart(lambda: archive_of(aged).write_bytes(newer))
+    await calibrate(aged, 0)
+    await hold(aged, 1200, 120)
+
+    assert await published(aged) == before
+    assert archive_of(aged).read_bytes() == newer
+    assert caplog.text.count("Could not publish") == caplog.text.count("Could not write") == 1
+    assert "a newer version of Probe Drift wrote it" in caplog.text
+    assert aged.saturation == pytest.approx(80, abs=1)
+
+
+@pytest.mark.parametrize("whole_entry", [False, True])
+async def test_the_history_is_deleted_with_its_probe(aged, whole_entry):
+    home, entries = aged.home, aged.hass.config_entries
+    other = await home.add_sensor_probe("Tank")
+    await calibrate(other, 0)
+    await hold(other, 1200, 70)
+    await settle(home.hass)
+    assert len(await listed(home.hass)) == 4
+
+    if whole_entry:
+        await entries.async_remove(aged.entry.entry_id)
+    else:
+        entries.async_remove_subentry(aged.entry, aged.id)
+    kept = [] if whole_entry else [other.id]
+    assert {wanted.split("_")[1] for wanted in await listed(home.hass)} == {f"drift:{each.lower()}" for each in kept}
+    assert [path.stem for path in storage_folder(home.hass).glob("*.hours")] == kept
+
+
+async def test_a_probe_that_is_deleted_in_mid_publishing_leaves_nothing(home):
+    probe = await home.add_sensor_probe("Pond")
+    await calibrate(probe, 100)
+    add = publishing.async_add_external_statistics
+
+    def add_and_delete(*arguments):
+        add(*arguments)
+        home.hass.loop.call_soon(home.hass.config_entries.async_remove_subentry, probe.entry, probe.id)
+
+    with patch.object(publishing, "async_add_external_statistics", add_and_delete):
+        await give_past(probe, 100, lambda days_ago: 0.8 * air(days_ago))
+        assert await listed(home.hass) == {}
+    assert not archive_of(probe).exists()
+    assert get_instance(home.hass).is_alive()
