@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import partial
+from numbers import Real
 
 from ..calibration import Calibration
 from .adaptive import AdaptiveModel
@@ -32,8 +33,8 @@ def fit(
     """
     if model not in MODELS:
         raise ValueError(f"Unknown model {model!r}; choose from {', '.join(MODELS)}")
-    if length is not None and not 0 < length < math.inf:
-        raise ValueError(f"length must be a positive number of seconds, not {length!r}")
+    if length is not None and not (isinstance(length, Real) and 1 <= length < math.inf):
+        raise ValueError(f"length must be one second or more, not {length!r}")
     history = History(calibrations, breaks)
     if model == "adaptive":
         return AdaptiveModel(history)

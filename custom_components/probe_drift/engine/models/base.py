@@ -132,6 +132,8 @@ def _floats(values: ArrayLike, name: str) -> Floats:
         array = np.asanyarray(values)
         if array.dtype.kind in "mM":
             raise TypeError("give times as POSIX seconds")
+        if array.dtype.kind == "c":
+            raise TypeError("complex ones will not do")
         return np.asarray(np.ma.filled(array.astype(float), np.nan) if hasattr(array, "mask") else array, dtype=float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must hold numbers: {error}") from None

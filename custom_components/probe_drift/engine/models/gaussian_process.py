@@ -105,7 +105,7 @@ def _minimise(cost: Callable[[Floats], float], bounds: list[tuple[float, float]]
     inward = np.diag(np.where(start > np.mean(bounds, axis=1), -0.7, 0.7))
     found = minimize(
         lambda point: round(cost(point), 6),
-        start,
+        start.tolist(),
         method="Nelder-Mead",
         bounds=bounds,
         options={"initial_simplex": np.vstack([start, start + inward]), "xatol": 0.02, "fatol": 1e-3},

@@ -76,7 +76,7 @@ class Prior:
 
 
 def _variances(uniform: Floats, quantiles: tuple[float, ...]) -> Floats:
-    return np.exp(2 * np.interp(uniform, np.linspace(0, 1, len(quantiles)), np.log(quantiles)))
+    return np.asarray(np.exp(2 * np.interp(uniform, np.linspace(0, 1, len(quantiles)), np.log(quantiles))))
 
 
 def _choices(uniform: Floats, chances: tuple[float, ...]) -> Indices:

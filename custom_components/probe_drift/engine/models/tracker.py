@@ -1,6 +1,5 @@
 """Follow one coefficient through its calibrations, weighing hypotheses and rival accounts of any surprise."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
