@@ -2,17 +2,12 @@
 
 import gzip
 import socket
-import ssl
 import time
 import zlib
-from datetime import UTC, datetime, timedelta
 from email.utils import formatdate
 
 import aiohttp
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 from yarl import URL
 
 from custom_components.probe_drift.loggers import (
@@ -131,21 +126,6 @@ async def test_a_digest_logger_is_never_shown_the_password(build, make, traits):
     await rig.device.set_fault(None)
     await rig.values()
     assert {request.headers.get("Authorization", "")[:6] for request in rig.device.requests} == {"", "Digest"}
-
-
-@pytest.fixture
-def self_signed(tmp_path):
-    key, name, now = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=CR6"), datetime.now(UTC)
-    certificate = x509.CertificateBuilder(name, name, key.public_key(), 1, now, now + timedelta(days=1))
-    pem = serialization.Encoding.PEM
-    path = tmp_path / "logger.pem"
-    path.write_bytes(
-        key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-        + certificate.sign(key, hashes.SHA256()).public_bytes(pem)
-    )
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(path)
-    return context
 
 
 async def test_a_self_signed_certificate_needs_the_owners_consent(session, serve, self_signed):
