@@ -30,5 +30,5 @@ class Progress:
         text = f"{100 * self._done // self._steps} % done, about {elapsed * left / self._done:.0f} s left"
         if sys.stderr.isatty():
             print(f"\r{text if left else '':40}", end="" if left else "\r", file=sys.stderr, flush=True)
-        elif 10 * self._done // self._steps > 10 * (self._done - 1) // self._steps:
+        elif left and 10 * self._done // self._steps > 10 * (self._done - 1) // self._steps:
             say(text)

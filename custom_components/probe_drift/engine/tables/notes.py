@@ -4,7 +4,7 @@ import re
 
 # A spreadsheet that splits on semicolons starts a new cell after one, or after a line's end, even inside quotes.
 _AFTER_BREAK = r"(?<=[;\t\r\n])"
-_FORMULA_START = r"(?=[=+\-@'＝＋－＠\t\r])"
+_FORMULA_START = r"(?=[=+\-@'\"＝＋－＠\t\r])"
 _NEEDS_MARK = re.compile(rf"^(?=\s|\d[\d\s.,:/%eE+-]*\Z|(?i:true|false)\Z)|(?:^|{_AFTER_BREAK}){_FORMULA_START}")
 
 
