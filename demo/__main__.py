@@ -11,7 +11,7 @@ import aiohttp
 
 from simulator import ControlPanel
 
-from .client import ApiError, Client
+from .client import ApiError
 from .configuration import ROOT, link_integration
 from .dashboard import show_dashboard
 from .fish_room import MAIN_SOURCE, OTHER_SOURCES, STORIES, Station, build_station
@@ -67,7 +67,7 @@ async def _run(port: int, path: Path, *, all_loggers: bool) -> None:
         for station in stations:
             if station.logger is None:
                 stack.callback(asyncio.create_task(keep_reporting(client, station)).cancel)
-        await _prepare(client, folder, stations, panel.url)
+        await _prepare(instance, folder, stations, panel.url)
 
         login = {"username": USERNAME, "password": PASSWORD, "token": instance.folder / "token"}
         print(READY.format(url=instance.url, panel=panel.url, **login), flush=True)
@@ -75,12 +75,13 @@ async def _run(port: int, path: Path, *, all_loggers: bool) -> None:
         raise InstanceError(f"Home Assistant has ended; its log is {instance.folder / 'output.log'}")
 
 
-async def _prepare(client: Client, folder: DemoFolder, stations: Sequence[Station], panel_url: str) -> None:
+async def _prepare(instance: Instance, folder: DemoFolder, stations: Sequence[Station], panel_url: str) -> None:
     """Add what is missing, and return once the entities have values."""
+    client = instance.client
     new = [station for station in stations if station.kind not in folder.progress.furnished]
     for station in new:
         print(f"Adding the {station.kind} source, with some weeks of calibrations...", flush=True)
-        await furnish(client, station)
+        await furnish(instance, station)
         folder.mark_furnished(station.kind)
     probes = await list_probes(client)
     main = [probes[story.name] for story in STORIES if story.name in probes]

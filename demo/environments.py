@@ -9,11 +9,13 @@ from .configuration import ROOT
 # Both are put there by scripts/setup.
 INSTANCE_PYTHON = ROOT / ".tools/home-assistant/bin/python"
 UV = ROOT / ".tools/uv/bin/uv"
+# Without cached bytecode, every start of Home Assistant takes several times as long.
+_NOT_INHERITED = ("PYTHONPATH", "VIRTUAL_ENV", "PYTHONDONTWRITEBYTECODE")
 
 
 def process_environment() -> dict[str, str]:
-    """Return our environment variables, less those that would lead uv or Python to another environment."""
-    inherited = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
+    """Return our environment variables, less those that would mislead or slow uv and Python."""
+    inherited = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
     return inherited | {"UV_SYSTEM_CERTS": "1"}
 
 

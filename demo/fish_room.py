@@ -15,6 +15,7 @@ THERMOMETER = "Water temperature"
 MAIN_SOURCE = "esphome"
 ENTITIES = "entities"
 SAMPLES_PER_POINT = 12
+READING_SECONDS = 1200
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ STORIES = (
     Story("Display tank", "stable", 96, (56, 42, 29, 15, 2)),
     Story("Grow-out tank", "ageing", 82, (70, 61, 51, 41, 32, 23, 13, 4), new_membrane=41),
     Story("Sump", "noisy", 89, (49, 41, 34, 26, 18, 10, 3), cleaned=18),
-    Story("Quarantine tank", "dying", 77, (58, 51, 44, 37, 30, 23, 16)),
+    Story("Quarantine tank", "dying", 77, (46, 39, 32, 25, 18, 10)),
 )
-# Each source's name and its probe's. Shelly Gen1 is named by its firmware.
+# What each further source calls itself, where its make lets it, and the name of its probe.
 OTHER_SOURCES = {
     "tasmota": ("Tasmota", "Tasmota tank"),
     "shelly_gen1": ("Shelly Uni", "Shelly Uni tank"),
@@ -70,6 +71,12 @@ class Resident:
                 yield self._calibration(when - HOUR, with_zero=False)
                 yield "record_service", {"time": _iso(when - HOUR / 2), "kind": kind}
             yield self._calibration(when, with_zero=count % 3 == 0 or kind is not None)
+
+    def readings(self) -> tuple[list[float], list[float], list[float]]:
+        """Return the times, signals and temperatures that a logger would have read during the story."""
+        times = [float(when) for when in range(int(self._first.born), int(self._first_start), READING_SECONDS)]
+        signals = [(probe := self._probe_at(when)).signal_at(when) + probe.noise() for when in times]
+        return times, signals, [self.tank.temperature_at(when) for when in times]
 
     def _calibration(self, when: float, *, with_zero: bool) -> tuple[str, dict[str, Any]]:
         probe = self._probe_at(when)

@@ -2,11 +2,13 @@
 
 import asyncio
 from contextlib import suppress
+from pathlib import Path
 
 import aiohttp
 
 from .client import ENTRIES, ApiError, Client
-from .fish_room import RESPONSE_TIME, THERMOMETER, Station
+from .fish_room import RESPONSE_TIME, THERMOMETER, Resident, Station
+from .instance import Instance
 from .owner import DOMAIN, add_probe, add_source, set_poll_interval
 
 POLL_SECONDS = 5
@@ -14,9 +16,9 @@ SIGNAL_SENSOR = "sensor.simulated_probe_signal"
 TEMPERATURE_SENSOR = "sensor.simulated_water_temperature"
 
 
-async def furnish(client: Client, station: Station) -> None:
+async def furnish(instance: Instance, station: Station) -> None:
     """Add a station's entry and probes, and record their past."""
-    logger = station.logger
+    client, logger = instance.client, station.logger
     entry_id = await add_source(client, logger)
     if logger:
         await set_poll_interval(client, entry_id, POLL_SECONDS)
@@ -29,6 +31,8 @@ async def furnish(client: Client, station: Station) -> None:
         probe = await add_probe(
             client, entry_id, resident.name, channel, temperature=temperature, response_time=RESPONSE_TIME
         )
+        # The first calibration has the archive published.
+        await asyncio.to_thread(_archive_readings, instance.folder, probe.id, resident)
         for action, fields in resident.records():
             await client.call(f"{DOMAIN}.{action}", {"device_id": probe.device_id, **fields})
 
@@ -45,6 +49,13 @@ async def keep_reporting(client: Client, station: Station) -> None:
         with suppress(aiohttp.ClientError, ApiError):
             await _report(client, station)
         await asyncio.sleep(1)
+
+
+def _archive_readings(folder: Path, probe_id: str, resident: Resident) -> None:
+    # This imports much of Home Assistant, which would hold up --help and every later run.
+    from custom_components.probe_drift.hindsight.archive import write_archive
+
+    write_archive(folder / ".storage" / DOMAIN, probe_id, *resident.readings())
 
 
 async def _report(client: Client, station: Station) -> None:
