@@ -4,6 +4,7 @@ import asyncio
 import math
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Collection, Mapping
+from contextlib import aclosing
 from datetime import timedelta
 from typing import Any, Final, override
 
@@ -34,6 +35,7 @@ from .loggers import (
     LoggerError,
     Make,
     Reading,
+    UnreachableError,
     create_logger,
 )
 
@@ -41,6 +43,8 @@ type ProbeDriftConfigEntry = ConfigEntry[SourceCoordinator]
 
 # Some loggers lock their owner out after repeated failed logins.
 REFUSED_LOGIN_PAUSE: Final = 5 * MINUTE
+MOST_DROPOUTS: Final = 3
+DROPOUT_PAUSE: Final = 2.0
 _MISSING: Final = Reading(None, fault=Fault.MISSING)
 
 
@@ -102,11 +106,11 @@ class LoggerCoordinator(SourceCoordinator):
     """Polls one logger for the channels that its probes use."""
 
     def __init__(self, hass: HomeAssistant, entry: ProbeDriftConfigEntry) -> None:
-        seconds = entry.options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
-        super().__init__(hass, entry, timedelta(seconds=seconds))
+        self._interval: float = entry.options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
+        super().__init__(hass, entry, timedelta(seconds=self._interval))
         self.driver = connect(hass, entry.data)
         # Polling can be turned off, and the last value must then not stand for ever.
-        self._max_age = 3 * seconds + MINUTE
+        self._max_age = 3 * self._interval + MINUTE
         self._polled_at: float | None = None
         self._refused_logins = 0
 
@@ -123,8 +127,19 @@ class LoggerCoordinator(SourceCoordinator):
         return self.async_add_listener(action, channels)
 
     @override
-    def samples(self, channel: str) -> AsyncGenerator[Reading]:
-        return self.driver.samples(channel)
+    async def samples(self, channel: str) -> AsyncGenerator[Reading]:
+        # One lost packet must not cost the minutes that a probe has been settling.
+        dropouts = 0
+        while True:
+            try:
+                async with aclosing(self.driver.samples(channel)) as samples:
+                    async for reading in samples:
+                        dropouts = 0
+                        yield reading
+            except UnreachableError:
+                if (dropouts := dropouts + 1) > MOST_DROPOUTS:
+                    raise
+            await asyncio.sleep(DROPOUT_PAUSE)
 
     @override
     async def _async_update_data(self) -> dict[str, Reading]:
@@ -148,12 +163,12 @@ class LoggerCoordinator(SourceCoordinator):
 
     def _pause_after(self, error: LoggerError) -> float | None:
         if isinstance(error, BusyError):
-            return error.retry_after
+            return max(error.retry_after, self._interval)
         if isinstance(error, AuthenticationError):
             # ConfigEntryAuthFailed would stop polling, and a logger that refused only while booting would stay dark.
             self.config_entry.async_start_reauth(self.hass)
             self._refused_logins += 1
-            return REFUSED_LOGIN_PAUSE if self._refused_logins > 1 else None
+            return max(REFUSED_LOGIN_PAUSE, self._interval) if self._refused_logins > 1 else None
         return None
 
 

@@ -255,7 +255,8 @@ async def test_over_http_the_wizard_only_reads_and_finds_the_truth(live_home, se
     assert {request.method for request in logger.requests} == SAFE_METHODS
 
 
-async def test_a_cached_value_is_one_sample_and_a_lost_logger_ends_the_wait(live_home, serve):
+async def test_a_cached_value_is_one_sample_and_only_a_lasting_outage_ends_the_wait(live_home, serve, monkeypatch):
+    monkeypatch.setattr("custom_components.probe_drift.coordinator.DROPOUT_PAUSE", 0.3)
     logger = await serve({"DO": Settable(1.5)})
     await logger.stop()
     logger.update_interval, logger.cached = None, True
@@ -263,15 +264,16 @@ async def test_a_cached_value_is_one_sample_and_a_lost_logger_ends_the_wait(live
     logger.publish()
     probe = await live_home.add_probe(await live_home.add_logger(logger), "Pond", "DO", advanced={"response_time": 1})
     dialog = await (await probe.open("calibrate_air")).submit()
+    await live_home.until(lambda: logger.listeners)
+    await logger.reboot()
+    await live_home.until(lambda: logger.listeners)
     for _ in range(20):
         await asyncio.sleep(0.1)
         await probe.poll()
     assert (await dialog.refresh()).step == "measure"
 
-    await logger.set_fault("unauthorized")
-    await logger.reboot()
+    await logger.set_fault("refused")
     await live_home.hass.async_block_till_done(wait_background_tasks=True)
     assert "The logger stopped answering" in (await dialog.refresh()).error
-    await logger.set_fault("refused")
     await probe.poll()
     assert "Logger offline" in (await dialog.submit()).error
