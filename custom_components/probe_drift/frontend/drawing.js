@@ -9,7 +9,7 @@ export const HEIGHT = 190;
 const TOP = 18;
 const BOTTOM = HEIGHT - 22;
 const CHARACTER_WIDTH = 6.5;
-const TICK_WIDTH = 64;
+const TICK_WIDTH = 52;
 
 /** A probe's curves, laid out in pixels for one width. */
 export class Drawing {
@@ -73,7 +73,7 @@ export class Drawing {
         ),
       ),
       ...this.#moments(dueAt),
-      ...calibrations.map((calibration) => this.#point(calibration, crowded ? 2 : 3.5)),
+      ...calibrations.map((calibration) => this.#point(calibration, crowded ? 2 : 3.25)),
     );
   }
 
@@ -117,7 +117,10 @@ export class Drawing {
     );
   }
 
-  /** Mark now and the due date. The earlier label ends where the later one leaves room. @param {number | null} [dueAt] */
+  /**
+   * Mark now and the due date. The earlier label ends where the later one leaves room.
+   * @param {number | null} [dueAt]
+   */
   #moments(dueAt) {
     const moments = [
       { time: now(), kind: "now", text: TEXT.now },
@@ -140,11 +143,13 @@ export class Drawing {
    * @param {number} radius
    */
   #point({ time, value, margin, excluded }, radius) {
-    const x = this.x(time);
+    const [x, top, bottom] = [this.x(time), this.y(value + margin), this.y(value - margin)];
+    // Caps on a bar that hardly leaves its dot would only blur the dot.
+    const caps = bottom - top > 3 * radius ? `M${x - 2.5} ${top}h5M${x - 2.5} ${bottom}h5` : "";
     return svg(
       "g",
       { class: excluded ? "calibration excluded" : "calibration" },
-      svg("path", { d: `M${x} ${this.y(value - margin)}V${this.y(value + margin)}` }),
+      svg("path", { d: `M${x} ${top}V${bottom}${caps}` }),
       svg("circle", { cx: x, cy: this.y(value), r: radius }),
     );
   }

@@ -30,7 +30,8 @@ export class Feed {
   /** @returns {Snapshot[] | undefined} */
   get probes() {
     const status = this.trouble;
-    return status ? this.#probes?.map((probe) => ({ ...probe, status, saturation: null, concentration: null })) : this.#probes;
+    if (!status) return this.#probes;
+    return this.#probes?.map((probe) => ({ ...probe, status, saturation: null, concentration: null }));
   }
 
   /** @param {Connection} connection */

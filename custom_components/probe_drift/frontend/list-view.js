@@ -1,4 +1,4 @@
-/** @import { Snapshot } from "./types.js" */
+/** @import { Interval, Snapshot } from "./types.js" */
 /** @import { Context } from "./parts.js" */
 import { html } from "./dom.js";
 import { now } from "./format.js";
@@ -31,10 +31,10 @@ function row(probe, context) {
   const used = at != null && last != null && at > last ? (now() - last) / (at - last) : Number(probe.due ?? 0);
   let when = probe.due ? TEXT.dueNow : TEXT.noDate;
   if (at != null) when = at <= now() ? TEXT.dueSince(format.relative(at)) : format.relative(at);
-  const values = [
-    concentration && `${format.number(concentration[0], 2)} mg/L`,
-    saturation && `${format.number(saturation[0], 1)} ± ${format.number(saturation[1], 1)} %`,
-  ];
+  /** @type {(interval: Interval | null | undefined, digits: number, unit: string) => string | undefined} */
+  const reading = (interval, digits, unit) =>
+    interval?.map((each) => format.number(each, digits)).join(" ± ").concat(unit);
+  const oxygen = reading(concentration, 2, " mg/L") ?? reading(saturation, 1, " %");
   /** @type {(text: string, tone: string) => Node} */
   const remark = (text, tone) => html("span", { class: `remark ${tone}` }, text);
   return html(
@@ -42,11 +42,11 @@ function row(probe, context) {
     { class: probe.due && "overdue" },
     entityButton(
       probe,
-      "oxygen_saturation",
+      concentration ? "dissolved_oxygen" : "oxygen_saturation",
       hass,
       "who",
       html("span", { class: "name" }, probe.name),
-      Boolean(saturation) && html("span", { class: "quiet" }, values.filter(Boolean).join(" · ")),
+      Boolean(oxygen) && html("span", { class: "quiet" }, oxygen),
       probe.status !== "ok" && remark(statusName(probe.status, hass), statusTone(probe)),
       Boolean(probe.nearly_spent) && remark(TEXT.membraneSpent, "warning"),
       Boolean(probe.tolerance_unreachable) && remark(TEXT.limitOutOfReach, "neutral"),

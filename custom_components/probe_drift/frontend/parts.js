@@ -43,7 +43,10 @@ export function entityButton(probe, key, hass, className, ...children) {
 /** @type {WeakMap<Hass["entities"], Map<string, string>>} */
 const indexes = new WeakMap();
 
-/** A large home has thousands of entities, so they are searched once for each change of the registry. @param {Hass} hass */
+/**
+ * A large home has thousands of entities, so they are searched once for each change of the registry.
+ * @param {Hass} hass
+ */
 function entitiesOf({ entities }) {
   let index = indexes.get(entities);
   if (!index) {

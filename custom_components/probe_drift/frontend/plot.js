@@ -122,6 +122,7 @@ export class DriftPlot {
     const [x, room] = [drawing.x(time), this.element.clientWidth];
     const beside = x > room / 2 ? x - tip.offsetWidth - 12 : x + 12;
     tip.style.left = `${Math.max(0, Math.min(beside, room - tip.offsetWidth))}px`;
+    tip.classList.toggle("low", value !== undefined && drawing.y(value) < HEIGHT / 2);
   }
 }
 

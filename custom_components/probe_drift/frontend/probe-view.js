@@ -15,6 +15,7 @@ import { PLOTS, RULES, STATUSES, TEXT } from "./text.js";
 export function probeView(probe, curves, plot, context) {
   const { hass, format, title } = context;
   const tone = statusTone(probe);
+  const status = html("span", { class: `status ${tone}`, role: "status" }, statusName(probe.status, hass));
   const limit = format.number(probe.tolerance ?? 0);
   /** @type {(key: string, name: string, interval: Interval | null | undefined, unit: string, digits: number) => Node} */
   const reading = (key, name, interval, unit, digits) =>
@@ -30,7 +31,7 @@ export function probeView(probe, curves, plot, context) {
       html("span", { class: "margin", title: TEXT.margin }, interval && `± ${format.number(interval[1], digits)}`),
     );
   return [
-    header(title || probe.name, html("span", { class: `status ${tone}`, role: "status" }, statusName(probe.status, hass))),
+    header(title || probe.name, status),
     html(
       "div",
       { class: "readings" },
@@ -111,7 +112,8 @@ function schedule(probe, why, context) {
       "div",
       {},
       html("strong", {}, when),
-      html("div", { class: "quiet" }, at != null && `${format.moment(at)}${why && " · "}`, why),
+      at != null && html("div", { class: "quiet" }, format.moment(at)),
+      html("div", { class: "quiet" }, why),
     ),
     calibrateButton(probe, context),
   );

@@ -61,13 +61,13 @@ h2 { font-size: 1.4em; font-weight: 400; line-height: 1.3; overflow-wrap: anywhe
 figcaption { display: flex; justify-content: space-between; gap: 12px; color: var(--quiet); font-size: 0.9em; }
 figcaption strong { color: var(--primary-text-color); }
 .plot { position: relative; height: ${HEIGHT}px; border-radius: 6px; direction: ltr; touch-action: pan-y; }
-.plot { user-select: none; -webkit-user-select: none; -webkit-tap-highlight-color: transparent; }
+.plot { margin-top: 2px; user-select: none; -webkit-user-select: none; -webkit-tap-highlight-color: transparent; }
 .plot svg { position: absolute; width: 100%; overflow: visible; }
 .plot text { font-size: 11px; fill: var(--quiet); }
 .grid { stroke: var(--divider-color); }
-.plot polygon { fill: var(--accent); opacity: 0.2; }
+.plot polygon { fill: var(--accent); opacity: 0.27; }
 .plot polyline { fill: none; stroke: var(--accent); stroke-width: 2; stroke-linejoin: round; }
-.forecast polygon { opacity: 0.11; }
+.forecast polygon { opacity: 0.17; }
 .forecast polyline { stroke-dasharray: 4 3; }
 .calibration { stroke: var(--primary-text-color); fill: var(--primary-text-color); }
 .calibration path { opacity: 0.6; }
@@ -92,6 +92,7 @@ figcaption strong { color: var(--primary-text-color); }
   line-height: 1.4;
   pointer-events: none;
 }
+.tip.low { top: auto; bottom: 26px; }
 .tip:not(:empty) {
   padding: 6px 10px;
   border: 1px solid var(--divider-color);
@@ -122,7 +123,7 @@ footer.overdue strong, .overdue .when { color: color-mix(in srgb, var(--tone) 62
   font-weight: 500;
   text-decoration: none;
   color: var(--ha-color-on-primary-normal, var(--accent));
-  background: var(--ha-color-fill-primary-quiet-resting, transparent);
+  background: color-mix(in srgb, var(--accent) 12%, transparent);
 }
 .action.urgent {
   color: var(--ha-color-on-primary-loud, var(--text-primary-color));

@@ -26,8 +26,8 @@ export const TEXT = {
   dueSince: (when) => `Due ${when}`,
   /** @param {string} limit */
   unreachable: (limit) =>
-    `Calibrating more often would not keep this probe within your ${limit} % error limit, so the date does not ` +
-    "try to. Raise the limit in the options of Probe Drift, or service the probe.",
+    `Calibrating more often would not keep this probe within your ${limit}\u00a0% error limit, so the date ` +
+    "does not try to. Raise the limit in the options of Probe Drift, or service the probe.",
   limitOutOfReach: "Error limit out of reach",
   nearlySpent: "The membrane is nearly spent. Clean it, or change its electrolyte or membrane.",
   membraneSpent: "Membrane nearly spent",
@@ -50,9 +50,9 @@ export const TEXT = {
 
 /** Why a due date is what it is, given the owner's error limit. @type {Record<string, (limit: string) => string>} */
 export const RULES = {
-  budget: () => "This is its share of your calibration time.",
-  tolerance: (limit) => `By then its error could reach your ${limit} % limit, or come close.`,
-  longest_interval: () => "No probe goes longer than your longest interval.",
+  budget: () => "Set by its share of your calibration time.",
+  tolerance: (limit) => `Set by your error limit of ${limit}\u00a0%.`,
+  longest_interval: () => "Set by the longest interval that you allow.",
   doubt: () => "The last calibration was surprising, and another will settle it.",
   uncalibrated: () => "It has no calibration since it was added or serviced.",
 };
@@ -60,7 +60,7 @@ export const RULES = {
 /** What each status but "ok" means, and what to do. @type {Record<string, string>} */
 export const STATUSES = {
   no_temperature: "mg/L needs the water’s temperature. Give the probe a source for it, or check that source.",
-  check_position: "A calibration ended before the probe was seen back in the water. These values may not be the tank’s.",
+  check_position: "A calibration ended before the probe was seen back in the water. The values may not be the tank’s.",
   clock_behind: "The latest record is dated in the future, so drift is not corrected. Check Home Assistant’s clock.",
   uncalibrated: "There is no value until the probe has been calibrated.",
   calibrating: "There is no value while the probe is out of the water.",
@@ -80,8 +80,10 @@ export const STATUSES = {
   unanswered: "Probe Drift does not answer. Home Assistant may still be starting; the card keeps trying.",
 };
 
-/** The statuses that the status entity does not have. @type {Record<string, string>} */
+/** The statuses that the card names by itself. @type {Record<string, string>} */
 export const OWN_STATUSES = {
+  // Beside a number, the entity's "OK" would seem to say that there is enough oxygen.
+  ok: "Live",
   disabled: "Disabled",
   not_running: "Not running",
   connecting: "Connecting…",
