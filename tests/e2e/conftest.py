@@ -1,10 +1,18 @@
 """A real Home Assistant, and a browser logged in to it."""
 
 import pytest
+from playwright.async_api import expect
 
 from demo.browser import open_browser, open_page
 from demo.configuration import ROOT, link_integration
 from demo.instance import Instance
+from demo.waiting import PATIENCE
+from simulator import ESPHomeLogger, Probe, Tank, Thermometer
+
+from .dialogs import Dialog
+from .pond import CHANNEL, RESPONSE_TIME
+
+expect.set_options(timeout=PATIENCE * 1000)
 
 
 @pytest.fixture
@@ -34,6 +42,7 @@ def console_errors():
 async def page(browser, instance, console_errors):
     """A logged-in page; start with `await page.goto("/path")`."""
     async with open_page(browser, instance, console_errors) as opened:
+        opened.set_default_timeout(PATIENCE * 1000)
         yield opened
 
 
@@ -47,3 +56,19 @@ def screenshot(page, request):
         )
 
     return save
+
+
+@pytest.fixture
+def dialog(page, screenshot):
+    return Dialog(page, screenshot)
+
+
+@pytest.fixture
+def pond_probe():
+    return Probe("stable", Tank(saturation=80), response_time=RESPONSE_TIME)
+
+
+@pytest.fixture
+async def pond_logger(pond_probe):
+    async with ESPHomeLogger({CHANNEL: pond_probe, "Water Temp": Thermometer(pond_probe.tank)}) as logger:
+        yield logger
