@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from probe_drift import MODELS, correct
+from probe_drift import MODELS, Mode, correct
 
 from . import real_probes
 from .probes import SHAPES, Habits, Probe, Record
@@ -62,7 +62,12 @@ class Score(NamedTuple):
 
 def score(records: Iterable[Record], model: str) -> Score:
     """Pool the readings after each record's first calibration."""
-    runs = ((model, "online"), (model, "offline"), ("stepwise", "online"), ("linear", "offline"))
+    runs: list[tuple[str, Mode]] = [
+        (model, "online"),
+        (model, "offline"),
+        ("stepwise", "online"),
+        ("linear", "offline"),
+    ]
     squares, inside, count = np.zeros(4), np.zeros(4), 0
     for calibrations, times, raw, truth in records:
         scored = times > calibrations[0].time

@@ -51,6 +51,10 @@ SHAPES: dict[str, Shape] = {
     "wandering": lambda rng, life: wander(rng, life, 0.15),
     "unrecorded refills": lambda rng, life: -rng.uniform(0.4, 0.9) * _sawtooth(rng, life, 2),
     "sudden loss": lambda rng, life: -rng.uniform(0.1, 0.3) * (life > rng.uniform(0.3, 0.7)) - 0.1 * life,
+    # These had no part in choosing the adaptive model's priors.
+    "erratic": lambda rng, life: wander(rng, life, 0.25),
+    "rise and fall": lambda rng, life: rng.uniform(0.1, 0.4) * np.sin(np.pi * life ** rng.uniform(0.6, 1.6)),
+    "wiped now and then": lambda rng, life: -rng.uniform(0.3, 0.8) * _sawtooth(rng, life, 5),
 }
 
 

@@ -20,7 +20,10 @@ def _table(path: Path, *names: str) -> Iterator[tuple[str, Floats]]:
     with path.open(newline="") as file:
         rows = sorted(csv.DictReader(file), key=lambda row: (row.get("probe", ""), row["time"]))
     for probe, own in groupby(rows, key=lambda row: row.get("probe", "")):
-        yield probe, np.array([[datetime.fromisoformat(r["time"]).timestamp(), *(r[n] for n in names)] for r in own], float).T
+        yield (
+            probe,
+            np.array([[datetime.fromisoformat(r["time"]).timestamp(), *(r[n] for n in names)] for r in own], float).T,
+        )
 
 
 def beside_analyser(path: Path, interval_days: int) -> Iterator[Record]:

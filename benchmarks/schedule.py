@@ -15,15 +15,16 @@ from probe_drift import Calibration, correct
 from probe_drift.models import fit
 from probe_drift.schedule import Measure, ScheduleSettings, allocate, due, uncertainty
 
-from .probes import DAY, HOUR, Habits, Probe
+from .probes import DAY, HOUR, Floats, Habits, Probe
 from .tables import markdown
 
 DAYS = 365
 FLEETS = {
+    "Mixed: 1 erratic, 1 ageing, 2 steady": ["erratic", "fast ageing", "steady", "steady"],
+    "Mixed: 1 erratic, 1 failing, 2 steady": ["erratic", "failing", "steady", "steady"],
     "Mixed: 1 wandering, 3 steady": ["wandering", *["steady"] * 3],
     "Mixed: 1 failing, 1 ageing, 2 steady": ["failing", "slow ageing", "steady", "steady"],
     "Mixed: 1 fouling, 1 ageing, 2 steady": ["fouling", "slow ageing", "steady", "steady"],
-    "Mixed: 8 of six kinds": ["failing", "wandering", "fast ageing", "settling in", "slow ageing", *["steady"] * 3],
     "Uniform: 4 steady": ["steady"] * 4,
     "Uniform: 4 ageing": ["slow ageing"] * 4,
     "Uniform: 4 wandering": ["wandering"] * 4,
@@ -68,7 +69,7 @@ def follow(
     return Outcome(logs, unreachable)
 
 
-def simulate(shapes: Sequence[str], seed: int, settings: ScheduleSettings) -> tuple[Outcome, np.ndarray]:
+def simulate(shapes: Sequence[str], seed: int, settings: ScheduleSettings) -> tuple[Outcome, Floats]:
     """Return a year's calibrations and each reading's relative error. The seed fixes the probes for any settings."""
     rng = np.random.default_rng(seed)
     probes = [Probe(rng, shape, DAYS) for shape in shapes]
@@ -83,12 +84,12 @@ def simulate(shapes: Sequence[str], seed: int, settings: ScheduleSettings) -> tu
     return outcome, np.array([correct(probe.times, probe.raw, log).value / probe.truth - 1 for probe, log in pairs])
 
 
-def fleet_figures(shapes: Sequence[str], seeds: range, settings: ScheduleSettings) -> tuple[float, float]:
-    """Return the mean squared error, and the calibrations after the first as a share of the budget."""
+def fleet_figures(shapes: Sequence[str], seeds: range, settings: ScheduleSettings) -> tuple[Floats, float]:
+    """Return each year's mean squared error, and the calibrations after the first as a share of the budget."""
     runs = [simulate(shapes, seed, settings) for seed in seeds]
     counts = [len(log) - 1 for outcome, _ in runs for log in outcome.calibrations]
-    error = np.mean([errors**2 for _, errors in runs])
-    return float(error), float(np.mean(counts)) * settings.initial_interval / (DAYS * DAY)
+    used = float(np.mean(counts)) * settings.initial_interval / (DAYS * DAY)
+    return np.array([np.mean(errors**2) for _, errors in runs]), used
 
 
 def fleets(seeds: range) -> str:
@@ -99,10 +100,12 @@ def fleets(seeds: range) -> str:
         fixed, _ = fleet_figures(shapes, seeds, replace(shared, learning_rate=0))
         row: list[object] = [name]
         for measure in Measure:
-            error, used = fleet_figures(shapes, seeds, replace(shared, measure=measure))
-            row += [error / fixed, used]
+            errors, used = fleet_figures(shapes, seeds, replace(shared, measure=measure))
+            ratio = errors.sum() / fixed.sum()
+            standard_error = np.std(errors - ratio * fixed) / fixed.mean() / np.sqrt(len(seeds))
+            row += [f"{ratio:.2f} ± {standard_error:.2f}", used]
         rows.append(row)
-    return markdown(["Fleet", "Error, forecast measure", "Budget used", "Error, published measure", "Budget used"], rows)
+    return markdown(["Fleet", "Forecast measure", "Budget used", "Published measure", "Budget used"], rows)
 
 
 def singles(seeds: range) -> str:
@@ -121,7 +124,7 @@ def singles(seeds: range) -> str:
 def main() -> None:
     """Run the benchmark."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=24, help="simulated years in each case")
+    parser.add_argument("--repeats", type=int, default=16, help="simulated years in each case")
     parser.add_argument("--seed", type=int, default=2026)
     args = parser.parse_args()
     if args.repeats < 1:

@@ -2,7 +2,7 @@
 
 from .calibration import Calibration, CalibrationError, regress
 from .correction import correct
-from .models import MODELS, Break, Corrected, DriftModel, Mode, Trajectory, fit
+from .models import MODELS, Break, Corrected, Mode
 from .oxygen import solubility
 
 __all__ = [
@@ -11,11 +11,8 @@ __all__ = [
     "Calibration",
     "CalibrationError",
     "Corrected",
-    "DriftModel",
     "Mode",
-    "Trajectory",
     "correct",
-    "fit",
     "regress",
     "solubility",
 ]

@@ -22,6 +22,7 @@ def correct(
     """Return `raw` in the reference's unit, with its standard deviation; both are NaN where no value can be given.
 
     `times` are POSIX seconds, in any order, shaped like `raw`. Online, a reading uses no calibration later than
-    itself; offline, it uses all. The other arguments are those of `fit`.
+    itself; offline, it uses all. `model` is one of `MODELS`, and `breaks` are the probe's services. For the published
+    kernels, `length` in seconds replaces the paper's, and `learn_length` takes it from the marginal likelihood.
     """
     return fit(calibrations, model, breaks=breaks, length=length, learn_length=learn_length).correct(times, raw, mode)

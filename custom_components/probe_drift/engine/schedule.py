@@ -13,9 +13,12 @@ _DAY = 86400.0
 _PERCENT_95 = 196.0
 # A budgeted calibration is put off until the forecast error has reached this share of the tolerance.
 _WORTHWHILE = 0.75
-# The tolerance never asks sooner than these shares of the initial interval: in general, and while no drift has been
-# seen yet, when the forecast is only a prior.
-_SOONEST, _SOONEST_AT_FIRST = 0.2, 0.5
+# With fewer calibrations than this a probe is new: its forecast error is mostly the prior's.
+_NEW = 3
+# No date of ours comes sooner than these shares of the initial interval: in general, and for a new probe.
+_SOONEST, _SOONEST_WHILE_NEW = 0.2, 0.5
+# Every forecast error includes one that no calibration removes, so shares in plain proportion would be too even.
+_SHARPNESS = 1.5
 
 
 class Measure(StrEnum):
@@ -63,7 +66,7 @@ class Due(NamedTuple):
 
 
 def uncertainty(drift: DriftModel, time: float, settings: ScheduleSettings) -> float | None:
-    """Return a probe's claim on the budget at `time`, or None if it has no forecast then."""
+    """Return a probe's claim on the budget at `time`, or None if it should stand aside at the initial interval."""
     if math.isnan(drift.correct_now(time, 0.0)[0]):
         return None
     if settings.measure is Measure.PUBLISHED:
@@ -71,8 +74,10 @@ def uncertainty(drift: DriftModel, time: float, settings: ScheduleSettings) -> f
         # A baseline of exactly zero has no relative error, and is left out of the mean.
         errors = [error for error in (baseline, sensitivity) if math.isfinite(error)]
         return math.hypot(*errors) / math.sqrt(len(errors)) / len(drift.calibrations) ** 2
+    if len(drift.calibrations) < _NEW:
+        return None
     # Looking a fixed time past the calibration keeps dates still, and an overdue probe from taking ever more.
-    return drift.forecast(settings.initial_interval)[0]
+    return math.pow(drift.forecast(settings.initial_interval)[0], _SHARPNESS)
 
 
 def allocate(
@@ -107,6 +112,9 @@ def due(drift: DriftModel, rate: float, settings: ScheduleSettings) -> Due:
     if not 0 < rate < math.inf:
         raise ValueError(f"The rate must be a positive number per second, not {rate!r}")
     budget = min(1 / rate, settings.longest_interval)
+    if settings.measure is Measure.FORECAST:
+        # In a large fleet, one bad probe could claim enough to come due every few hours.
+        budget = max(budget, _SOONEST * settings.initial_interval)
     interval, unreachable = budget, False
     if settings.tolerance is not None:
         interval, unreachable = _within_tolerance(drift, budget, settings.tolerance / _PERCENT_95, settings)
@@ -118,8 +126,8 @@ def due(drift: DriftModel, rate: float, settings: ScheduleSettings) -> Due:
 
 def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: ScheduleSettings) -> tuple[float, bool]:
     """Return the interval under a limit on the relative standard deviation, and whether the limit is out of reach."""
-    first = len(drift.calibrations) == 1
-    soonest = min(budget, settings.initial_interval * (_SOONEST_AT_FIRST if first else _SOONEST))
+    count = len(drift.calibrations)
+    soonest = min(budget, settings.initial_interval * (_SOONEST_WHILE_NEW if count < _NEW else _SOONEST))
     if drift.doubts_latest:
         return soonest, False
     unreachable = drift.forecast(soonest)[0] > limit
@@ -127,7 +135,7 @@ def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: 
         # A calibration is still worth asking for once it would halve the error.
         limit = max(limit, 2 * drift.forecast(0.0)[0])
     if unreachable or drift.forecast(budget)[0] > limit:
-        return _crossing(drift, limit, soonest, budget), unreachable and not first
+        return _crossing(drift, limit, soonest, budget), unreachable and count > _NEW
     if drift.learns_drift:
         return _crossing(drift, _WORTHWHILE * limit, budget, settings.longest_interval), False
     return budget, False

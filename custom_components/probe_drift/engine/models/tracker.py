@@ -19,6 +19,10 @@ _PRIOR_CALIBRATIONS = 20
 # A probe changes character, as when it starts to fail. So at each calibration the evidence for each hypothesis fades
 # to this power, and with this chance it is void, which keeps any hypothesis from being ruled out for good.
 _MEMORY, _CHANGE = 0.95, 0.003
+# No gap counts for more than this many usual ones.
+_LONGEST_GAP = 10.0
+# A step is this much likelier after a fresh start: the probe may be settling, or that start was itself botched.
+_AFTER_START = 3.0
 _GAPS_AT_ONCE = 64
 # The days between calibrations that are expected before any have been seen.
 _FIRST_PACE = 7.0
@@ -171,13 +175,20 @@ class Tracker:
             for chance, count in zip((*self.prior.botch, *self.prior.step), account.counts, strict=True)
         ]
         ordinary *= 1 - sum(rates)
+        step_rate = rates[2 + upward] * self._step_factor(position)
         unusual_chance = float(unusual.sum())
         return [
             _Candidate(float(ordinary.sum()), ordinary, account, None),
             # Twice the rate, since each direction has half of the bell curve.
             _Candidate(2 * rates[upward] * unusual_chance, unusual, account, Event(position, False, upward, size)),
-            _Candidate(2 * rates[2 + upward] * unusual_chance, unusual, account, Event(position, True, upward, size)),
+            _Candidate(2 * step_rate * unusual_chance, unusual, account, Event(position, True, upward, size)),
         ]
+
+    def _step_factor(self, position: int) -> float:
+        """Return how much likelier than usual a step is. An unusually long gap has left more time for one."""
+        series = self.series
+        gaps = float(series.days[position] - series.days[position - 1]) / series.pace(position - 1)
+        return min(max(gaps, 1.0), _LONGEST_GAP) * (_AFTER_START if series.new_level[position - 1] else 1.0)
 
 
 def _follow(candidate: _Candidate, value: float, noise: Floats, total: float) -> Account:
