@@ -47,7 +47,7 @@ def follow(
     model: str = "adaptive",
     hours: int = 1,
 ) -> Outcome:
-    """Step the schedule every few `hours` until `end`, calling `calibrate` with the number of each due probe and the time.
+    """Step the schedule every few `hours` until `end`. `calibrate` gets each due probe's number and the time.
 
     A probe that cannot be calibrated then, for which None is returned, stays due.
     """

@@ -63,7 +63,7 @@ def electrodes(rng: np.random.Generator) -> list[Electrode]:
         gain = left * (1 + noise / 100 * wavering / wavering.std())
         raw = 40 - 10 * _LIFE + 14 * (gain * oxygen + rng.normal(0, noise, READINGS))
         for start, end in invalid:
-            raw[(_HOURS >= start) & (_HOURS < end)] = np.nan
+            raw[(start <= _HOURS) & (end > _HOURS)] = np.nan
         probes.append(Electrode(raw, reference))
     return probes
 

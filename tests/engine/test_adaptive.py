@@ -216,3 +216,10 @@ def test_surprise_has_a_direction_and_needs_a_forecast(model):
 def test_an_air_point_surprises_by_its_signal_alone():
     stale_zero = calibration(70, 14, baseline=210, measured=False)
     assert abs(fit(ageing(10, per_day=0)).surprise(stale_zero)) < 1
+
+
+def test_a_fall_is_believed_more_after_long_neglect():
+    log = series([16] * 20, repeatability=0.005)
+    usual, neglected = (read([*log, calibration(day, 12)], [day], 12).value for day in (140, 200))
+    assert 95 < neglected < 100.5
+    assert usual < 92

@@ -34,7 +34,9 @@ def test_identical_samples_are_as_uncertain_as_the_converters_step():
     assert few.sensitivity_se == pytest.approx(4 / math.sqrt(6) / 100)
 
 
-@pytest.mark.parametrize(("zero", "air", "step"), [(8, 1600, 1), (0.01, 1.61, 0.01), (0, 3, 0.03), (0, math.pi, 3.14e-4)])
+@pytest.mark.parametrize(
+    ("zero", "air", "step"), [(8, 1600, 1), (0.01, 1.61, 0.01), (0, 3, 0.03), (0, math.pi, 3.14e-4)]
+)
 def test_an_unknown_step_is_judged_from_the_digits(zero, air, step):
     assert regress(0, LEVELS, [zero] * 3 + [air] * 3).baseline_se == pytest.approx(step / math.sqrt(12), rel=0.01)
 

@@ -17,6 +17,8 @@ _WORTHWHILE = 0.75
 _NEW = 3
 # No date of ours comes sooner than these shares of the initial interval: in general, and for a new probe.
 _SOONEST, _SOONEST_WHILE_NEW = 0.2, 0.5
+# A limit that is out of reach never asks daily, however short the initial interval.
+_SOONEST_IN_VAIN = 2 * _DAY
 # Every forecast error includes one that no calibration removes, so shares in plain proportion would be too even.
 _SHARPNESS = 1.5
 
@@ -134,6 +136,7 @@ def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: 
     if unreachable:
         # A calibration is still worth asking for once it would halve the error.
         limit = max(limit, 2 * drift.forecast(0.0)[0])
+        soonest = max(soonest, min(budget, _SOONEST_IN_VAIN))
     if unreachable or drift.forecast(budget)[0] > limit:
         return _crossing(drift, limit, soonest, budget), unreachable and count > _NEW
     if drift.learns_drift:
