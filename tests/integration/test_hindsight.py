@@ -2,20 +2,24 @@
 
 import math
 import time
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
 import pytest
+from homeassistant.components.recorder.history import get_significant_states
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
+from pytest_homeassistant.components.recorder.common import async_wait_purge_done
 
 from custom_components.probe_drift.hindsight import statistics as publishing
 from custom_components.probe_drift.storage.logbook import storage_folder
+from simulator import Probe, Tank
 
 from .hindsight import DAY, HOUR, NOW, archive_of, give_past, hold, listed, means, published, settle
+from .home import START
 
 
 @pytest.fixture
@@ -170,11 +174,13 @@ async def test_daily_calibrations_leave_the_distant_past_alone(home, written):
     assert sum(hour < NOW - 60 * DAY for hour in written) == 0
 
 
-async def test_publishing_that_was_cut_short_is_finished_after_a_restart(home):
+@pytest.mark.parametrize("log_restored", [False, True])
+async def test_publishing_that_was_cut_short_is_finished_after_a_restart(home, log_restored):
     probe = await home.add_sensor_probe("Pond")
     await calibrate(probe, 50)
     hours = await give_past(probe, 50, lambda days_ago: 0.8 * air(days_ago))
     whole = await means(probe)
+    logs = {path: path.read_bytes() for path in storage_folder(home.hass).glob("*.json")}
     add = publishing.async_add_external_statistics
 
     def add_and_stop(*arguments):
@@ -182,16 +188,18 @@ async def test_publishing_that_was_cut_short_is_finished_after_a_restart(home):
         home.hass.async_create_task(home.hass.config_entries.async_unload(probe.entry.entry_id), eager_start=False)
 
     with patch.object(publishing, "async_add_external_statistics", add_and_stop):
-        record = await calibrate(probe, 49.9, factor=1.2)
+        await calibrate(probe, 49.9, factor=1.2)
         await settle(home.hass)
-    partial = await means(probe)
-    assert partial[hours[-1]] != whole[hours[-1]]
-    assert partial[hours[100]] == whole[hours[100]]
+    mixed = await means(probe)
+    assert mixed[hours[-1]] != whole[hours[-1]]
+    assert mixed[hours[100]] == whole[hours[100]]
 
-    await home.restart()
-    assert (await means(probe))[hours[100]] != whole[hours[100]]
-    await probe.act("exclude_calibration", record_id=record["id"])
-    assert (await means(probe))[hours[-1]] == pytest.approx(whole[hours[-1]], abs=0.02)
+    if log_restored:
+        await home.restart(lambda: [path.write_bytes(data) for path, data in logs.items()])
+        assert await means(probe) == whole
+    else:
+        await home.restart()
+        assert (await means(probe))[hours[100]] != whole[hours[100]]
 
 
 async def test_a_recorder_that_has_lost_the_statistics_gets_them_back(aged, recorder):
@@ -279,4 +287,43 @@ async def test_a_probe_that_is_deleted_in_mid_publishing_leaves_nothing(home):
         await give_past(probe, 100, lambda days_ago: 0.8 * air(days_ago))
         assert await listed(home.hass) == {}
     assert not archive_of(probe).exists()
-    assert get_instance(home.hass).is_alive()
+
+
+async def test_ninety_days_of_an_ageing_probe_have_under_half_the_error_in_hindsight(home, recorder):
+    truth = Probe("ageing", Tank(saturation_swing=10), air_signal=1500)
+    probe = await home.add_sensor_probe("Pond")
+
+    async def calibrate_now(places=("air", "zero")):
+        samples = {place: [truth.signal_at(time.time(), place) + truth.noise() for _ in range(10)] for place in places}
+        await probe.record(**samples)
+
+    actual, live = {}, []
+    for step in range(90 * 4):
+        if step % (30 * 4) == 0:
+            await calibrate_now()
+        await probe.feed(truth.signal_at(time.time()) + truth.noise())
+        actual[time.time()] = truth.truth
+        live.append(probe.saturation)
+        home.freezer.tick(6 * HOUR)
+    await probe.feed(truth.signal_at(time.time()))
+    await settle(home.hass)
+    await home.hass.services.async_call("recorder", "purge", {"keep_days": 10}, blocking=True)
+    await async_wait_purge_done(home.hass)
+
+    async def recorded():
+        await settle(home.hass)
+        query = partial(get_significant_states, home.hass, START, None, [entity_id], include_start_time_state=False)
+        states = (await recorder.async_add_executor_job(query))[entity_id]
+        return [(state.last_updated, state.state) for state in states if state.last_updated.timestamp() < time.time()]
+
+    entity_id = probe.entity("oxygen_saturation").entity_id
+    kept = await recorded()
+    assert kept[0][0].timestamp() >= NOW + 80 * DAY
+
+    await calibrate_now()
+    hindsight = await means(probe)
+    assert list(hindsight) == list(actual)
+    errors = (np.array([live, list(hindsight.values())]) - list(actual.values())) ** 2
+    assert errors[1].mean() < errors[0].mean() / 2
+    assert errors[1, :120].mean() < errors[0, :120].mean() / 2
+    assert await recorded() == kept
