@@ -58,7 +58,7 @@ def schedules(rng: np.random.Generator, probes: Sequence[Electrode], budget: flo
         logs, _ = follow(first, lambda number, now: probes[number].calibrate(rng, now), TIMES[-1], settings, model)
         errors = [_error(probe, fit(log, model), "online") for probe, log in zip(probes, logs, strict=True)]
         results.append([np.mean(errors), sum(map(len, logs))])
-    return np.reshape(results, (len(SCHEDULES), len(RATES), 2))
+    return np.array(results).reshape(len(SCHEDULES), len(RATES), 2)
 
 
 def _first_time(rng: np.random.Generator, interval: float) -> float:

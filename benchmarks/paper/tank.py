@@ -54,7 +54,7 @@ class Electrode(NamedTuple):
 
 def electrodes(rng: np.random.Generator) -> list[Electrode]:
     """Return the probes in a tank that gets air for 3 h and nitrogen for 2 h, over and over."""
-    oxygen = _lagged(100.0 * (TIMES % CYCLE < _AIR), minutes=15)
+    oxygen = _lagged(np.where(TIMES % CYCLE < _AIR, 100.0, 0.0), minutes=15)
     reference = np.where(_HAS_REFERENCE, oxygen + rng.normal(0, 0.1, READINGS), np.nan)
     probes = []
     for (left, noise), invalid in zip(_CHARACTERS, _INVALID_HOURS, strict=True):

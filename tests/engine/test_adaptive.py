@@ -103,7 +103,7 @@ def test_simulated_probes_against_the_baselines(name, online, offline):
 
 
 def test_real_sensors_against_the_baselines():
-    folder = [shared_file(f"data/{name}") for name in FILES][0].parent
+    [folder] = {shared_file(f"data/{name}").parent for name in FILES}
     cases = real_records(folder)
     for name, limit in (("SF Bay oxygen electrode, every 6th cruise", 0.6), ("CO sensor, every 30 days", 1.0)):
         result = score(cases[name], "adaptive")

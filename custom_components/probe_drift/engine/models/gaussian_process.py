@@ -99,15 +99,19 @@ def _minimise(cost: Callable[[Floats], float], bounds: list[tuple[float, float]]
     """Search a coarse grid, since the likelihood has several peaks, and then climb the best one."""
     from scipy.optimize import minimize  # Slow to import, and most installations never need it.
 
+    def rounded(point: Floats) -> float:
+        # So that the raw unit's last digits cannot choose among equals on a plateau.
+        return round(cost(point), 6)
+
     grid = [np.array(point) for point in product(*(np.linspace(low, high, 7) for low, high in bounds))]
-    # Rounded, so that the raw unit's last digits cannot choose among equals on a plateau.
-    start = min(grid, key=lambda point: round(cost(point), 6))
+    start: Floats = min(grid, key=rounded)
     inward = np.diag(np.where(start > np.mean(bounds, axis=1), -0.7, 0.7))
+    simplex = np.vstack([start, start + inward]).tolist()
     found = minimize(
-        lambda point: round(cost(point), 6),
-        start.tolist(),
+        rounded,
+        start,
         method="Nelder-Mead",
         bounds=bounds,
-        options={"initial_simplex": np.vstack([start, start + inward]), "xatol": 0.02, "fatol": 1e-3},
+        options={"initial_simplex": simplex, "xatol": 0.02, "fatol": 1e-3},
     )
     return np.asarray(found.x)
