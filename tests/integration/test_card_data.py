@@ -121,6 +121,13 @@ async def test_a_lost_value_is_withdrawn(show, pond, raw, status):
     assert (card.probe["status"], card.probe["saturation"], card.probe["concentration"]) == (status, None, None)
 
 
+async def test_without_a_temperature_there_is_only_saturation(show, home):
+    probe = await home.add_sensor_probe("Pond", raw=1203, temperature={"source": "none"})
+    await probe.record(air=air(14.85), zero=ZERO)
+    shown = (await show(probe)).probe
+    assert (shown["status"], shown["saturation"][0], shown["concentration"]) == ("no_temperature", 80, None)
+
+
 async def test_a_probe_is_followed_through_unloading_disabling_renaming_and_removal(show, pond, hass):
     one, everyone = await show(pond), await show()
     entry, identity = pond.entry, {"device_id": pond.device.id, "name": "Pond"}

@@ -2,9 +2,9 @@
 
 import asyncio
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from functools import partial
-from typing import Any, Final
+from typing import Any, Final, Literal
 from weakref import WeakKeyDictionary
 
 import probatio
@@ -26,23 +26,34 @@ from .curves import PLOTS, curves
 from .snapshots import snapshot
 
 type Json = dict[str, Any]
+type Plotted = Json | Literal["failed"] | None
 
 
-@dataclass(slots=True)
 class _CurveCache:
     """Lets every open dashboard share a probe's curves, for as long as its model lasts."""
 
-    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
-    kept: WeakKeyDictionary[ProbeModel, dict[str, tuple[float, Json | None]]] = field(default_factory=WeakKeyDictionary)
+    def __init__(self) -> None:
+        self._kept = WeakKeyDictionary[ProbeModel, dict[str, tuple[float, asyncio.Task[Plotted]]]]()
+        # Curves in parallel would only take turns at the interpreter, and crowd the event loop out.
+        self._turn = asyncio.Lock()
 
-    async def async_get(self, probe: Probe, plot: str) -> Json | None:
-        async with self.lock:
-            log, model = probe.logbook.log, probe.model
-            until = max(probe.outlook.due_at or 0.0, math.ceil(probe.model_time() / HOUR) * HOUR)
-            plots = self.kept.setdefault(model, {})
-            if plot not in plots or plots[plot][0] != until:
-                plots[plot] = (until, await probe.hass.async_add_executor_job(curves, log, model, plot, until))
-            return plots[plot][1]
+    async def async_get(self, probe: Probe, plot: str) -> Plotted:
+        until = max(probe.outlook.due_at or 0.0, math.ceil(probe.model_time() / HOUR) * HOUR)
+        plots = self._kept.setdefault(probe.model, {})
+        if plot not in plots or plots[plot][0] != until:
+            work = self._async_compute(probe, partial(curves, probe.logbook.log, probe.model, plot, until))
+            plots[plot] = (until, probe.hass.async_create_background_task(work, "probe_drift curves"))
+        # A card that goes away leaves the work to the next one.
+        return await asyncio.shield(plots[plot][1])
+
+    async def _async_compute(self, probe: Probe, compute: Callable[[], Json | None]) -> Plotted:
+        try:
+            async with self._turn:
+                return await probe.hass.async_add_executor_job(compute)
+        except Exception:
+            # The live values matter more than the plot, and go on without it.
+            LOGGER.exception("Could not plot %s", probe.name)
+            return "failed"
 
 
 _CURVES: Final[HassKey[_CurveCache]] = HassKey(f"{DOMAIN}_curves")
@@ -151,20 +162,14 @@ class _Feed:
         self._plot_again = probe
         if self._plotting is None or self._plotting.done():
             self._plotting = self._hass.async_create_background_task(
-                self._async_send_curves(), "probe_drift curves", eager_start=False
+                self._async_send_curves(), "probe_drift card", eager_start=False
             )
 
     async def _async_send_curves(self) -> None:
         cache = self._hass.data.setdefault(_CURVES, _CurveCache())
         while probe := self._plot_again:
             self._plot_again = None
-            event: Json
-            try:
-                event = {"curves": await cache.async_get(probe, self._plot)}
-            except Exception:
-                # The live values matter more than the plot, and go on without it.
-                LOGGER.exception("Could not plot %s", probe.name)
-                event = {"curves": "failed"}
+            event = {"curves": await cache.async_get(probe, self._plot)}
             if event != self._sent_curves:
                 self._sent_curves = event
                 self._send(event)

@@ -12,7 +12,7 @@ export function valueAxis({ model, forecast, calibrations }) {
   const [least, most] = [Math.min(...ends), Math.max(...ends)];
   const padding = Math.max(0.08 * (most - least), 1e-4 * Math.abs(most)) || 1;
   const [low, high] = [least - padding, most + padding];
-  const rough = (high - low) / 5;
+  const rough = (high - low) / 6;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const ticks = [];

@@ -152,9 +152,15 @@ footer.overdue strong, .overdue .when { color: color-mix(in srgb, var(--tone) 62
   .when, .bar { min-width: 64px; }
   .bar { width: 64px; }
 }
-@container (max-width: 290px) {
-  .readings { grid-template-columns: 1fr; }
-  footer, .queue li { flex-wrap: wrap; justify-content: space-between; }
+@container (max-width: 320px) {
+  .value { font-size: 1.9em; }
+  .queue li { flex-wrap: wrap; justify-content: space-between; row-gap: 0; }
   .who { flex-basis: 100%; }
+  .when { text-align: start; }
+  .bar { justify-self: start; }
+}
+@container (max-width: 260px) {
+  .readings { grid-template-columns: 1fr; }
+  footer { flex-wrap: wrap; }
 }
 `;

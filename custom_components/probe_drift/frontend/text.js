@@ -5,7 +5,7 @@ export const TEXT = {
   cardDescription: "Oxygen with its error, a probe’s drift, and who is due for calibration.",
   allProbes: "Next calibrations",
   loading: "Loading…",
-  noProbes: "No probes yet.",
+  noProbes: "No probes to show yet.",
   addProbe: "Add a probe",
   gone: "This probe no longer exists. Choose another in the card’s editor.",
   concentration: "Dissolved oxygen",

@@ -1,0 +1,63 @@
+"""An instance with a few probes, and dashboards to show them on."""
+
+from contextlib import asynccontextmanager
+from datetime import UTC, datetime, timedelta
+
+from demo.configuration import link_integration
+from demo.dashboard import CARD
+from demo.instance import Instance
+from demo.owner import add_probe, add_source, list_probes
+
+DASHBOARD = "card-tests"
+MARKUP = '<img src=x onerror="console.error(1)"> <b>&amp;'
+# Each probe's calibrations, in days before now.
+PROBES = {"Pond": (30, 20, 10, 1), "Sump": (100, 90), MARKUP: ()}
+SERVICED = 25
+
+
+def days_ago(days):
+    return (datetime.now(UTC) - timedelta(days=days)).isoformat()
+
+
+async def feed(client, percent, number=0):
+    raw = percent if isinstance(percent, str) else 15 + 14.85 * percent
+    await client.set_state(f"sensor.signal_{number}", raw, unit_of_measurement="mV")
+
+
+@asynccontextmanager
+async def fish_room(folder, **options):
+    link_integration(folder)
+    async with Instance(folder, **options) as running:
+        client = running.client
+        entry_id = await add_source(client)
+        for number, (name, calibrated) in enumerate(PROBES.items()):
+            await feed(client, 80, number)
+            at_25 = {"source": "fixed", "value": 25}
+            probe = await add_probe(
+                client, entry_id, name, f"sensor.signal_{number}", temperature=at_25, response_time=15
+            )
+            for days in calibrated:
+                record = {"device_id": probe.device_id, "time": days_ago(days), "note": MARKUP}
+                await client.call(
+                    "probe_drift.record_calibration", record | {"air": [1499, 1500, 1501], "zero": [14, 15, 16]}
+                )
+        pond = (await list_probes(client))["Pond"]
+        cleaned = {"device_id": pond.device_id, "time": days_ago(SERVICED), "kind": "cleaned"}
+        await client.call("probe_drift.record_service", cleaned)
+        await client.command("lovelace/dashboards/create", url_path=DASHBOARD, title="Cards")
+        yield running
+        assert running.problems() == []
+
+
+async def show_cards(instance, page, *cards):
+    """Open a dashboard. A card's `probe` is a name that stands for its device."""
+    client = instance.client
+    probes = await list_probes(client)
+    configs = [{"type": CARD} | card for card in cards]
+    for config in configs:
+        if "probe" in config:
+            config["device_id"] = probes[config.pop("probe")].device_id
+    await client.command("lovelace/config/save", url_path=DASHBOARD, config={"views": [{"cards": configs}]})
+    await page.goto(f"/{DASHBOARD}/0")
+    await page.locator("#ha-launch-screen").wait_for(state="detached")
+    return page.locator("probe-drift-card ha-card")

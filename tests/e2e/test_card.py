@@ -1,0 +1,345 @@
+"""The card in a real Home Assistant. The tests share one instance, and each lays out its own dashboard."""
+
+import asyncio
+import json
+import re
+import shutil
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from playwright.async_api import expect
+
+from demo.browser import open_page
+from demo.client import Client
+from demo.configuration import ROOT
+from demo.dashboard import CARD
+from demo.owner import list_probes
+
+from .cards import DASHBOARD, MARKUP, PROBES, feed, fish_room, show_cards
+from .dialogs import INTEGRATION_PAGE, Dialog
+
+SUBSCRIBE = "probe_drift/subscribe"
+RUN = (
+    "entity_id => void document.querySelector('home-assistant').hass.callService('automation', 'trigger', {entity_id})"
+)
+
+
+@pytest.fixture(scope="module")
+async def instance(tmp_path_factory):
+    async with fish_room(tmp_path_factory.mktemp("card")) as running:
+        yield running
+
+
+@pytest.fixture
+async def show(instance, page, console_errors):
+    await feed(instance.client, 80)
+    yield lambda *cards: show_cards(instance, page, *cards)
+    assert console_errors == []
+
+
+async def test_a_probe_shows_its_oxygen_and_never_an_old_value(instance, page, show, screenshot):
+    card = await show({"probe": "Pond"})
+    await expect(card).to_contain_text(re.compile(r"Live.*6\.61 mg/L± 0\.\d\d.*80\.0 %± \d\.\d"))
+    await expect(card).to_contain_text(re.compile(r"Next calibration in \d+ days.*Set by"))
+    await expect(card.locator(".calibration circle")).to_have_count(4)
+    for part, count in {".model polygon": 2, ".forecast polygon": 1, ".service": 1, ".due": 1}.items():
+        await expect(card.locator(part)).to_have_count(count)
+    await screenshot("live")
+
+    await feed(instance.client, 50)
+    await expect(card).to_contain_text("50.0 %")
+    await feed(instance.client, "unavailable")
+    await expect(card).to_contain_text(re.compile(r"Signal unavailable.*The source gives no signal"))
+    await expect(card.locator(".value")).to_have_text(["—", "—"])
+    await screenshot("no-value")
+
+    await card.get_by_role("button", name="Saturation").click()
+    await expect(page.locator("ha-more-info-dialog")).to_contain_text("Oxygen saturation")
+
+
+async def test_the_list_puts_who_is_due_first_and_names_stay_text(show, screenshot):
+    cards = await show({}, {"probe": MARKUP}, {"probe": "Sump", "title": MARKUP, "plot": "baseline"})
+    everyone, new, sump = cards.nth(0), cards.nth(1), cards.nth(2)
+    await expect(everyone.locator(".name")).to_have_text([MARKUP, "Sump", "Pond"])
+    await expect(everyone.locator(".when")).to_have_text(
+        ["Due now", re.compile(r"Due \d+ days ago"), re.compile(r"in \d+ days")]
+    )
+    await expect(new).to_contain_text(re.compile("no value until the probe has been calibrated.*after its first"))
+    await expect(sump.get_by_role("heading")).to_have_text(MARKUP)
+    await expect(sump).to_contain_text(re.compile(r"Baseline mV.*Calibration was due \d+ days ago"))
+    await sump.locator(".calibration circle").first.hover(force=True)
+    await expect(sump.locator(".tip")).to_contain_text(re.compile(r"15\.0+ ± .* mV" + re.escape(MARKUP)))
+    await expect(cards.locator("img, b")).to_have_count(0)
+    await screenshot("cards")
+
+
+async def test_the_keyboard_reaches_the_plot_and_the_wizard(instance, page, show, dialog):
+    card = await show({"probe": "Pond"})
+    await expect(card.locator(".due")).to_have_count(1)
+    await card.get_by_role("button", name="Dissolved oxygen").focus()
+    await page.keyboard.press("Tab")
+    await page.keyboard.press("Tab")
+    await expect(card.get_by_label("Sensitivity over time")).to_be_focused()
+    tip = card.locator(".tip")
+    for key, text in [("Home", "14.85"), ("ArrowRight", "Cleaned"), ("End", "Forecast"), ("ArrowLeft", "in air")]:
+        await page.keyboard.press(key)
+        await expect(tip).to_contain_text(text)
+
+    # A new value must take neither the focus nor the reading away.
+    await feed(instance.client, 70)
+    await expect(card).to_contain_text("70.0 %")
+    await expect(tip).to_contain_text("in air")
+    await page.keyboard.press("Escape")
+    await expect(tip).to_be_empty()
+    await page.keyboard.press("Tab")
+    await feed(instance.client, "unavailable")
+    await expect(card).to_contain_text("Signal unavailable")
+    await page.keyboard.press("Enter")
+    await dialog.sees("Calibrate in air", "menu")
+    await dialog.finish()
+
+
+async def test_it_fits_a_phone_and_answers_a_tap(page, show, screenshot):
+    await page.set_viewport_size({"width": 320, "height": 1100})
+    await page.emulate_media(color_scheme="dark")
+    cards = await show({"probe": "Pond"}, {})
+    await expect(cards.locator(".name")).to_have_count(3)
+    await expect(cards.first).to_have_css("background-color", "rgb(28, 28, 28)")
+    box = await cards.locator(".service path").bounding_box()
+    touch = await page.context.new_cdp_session(page)
+    finger = {"x": box["x"] + box["width"] / 2, "y": box["y"]}
+    await touch.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [finger]})
+    await touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    await screenshot("phone")
+    await expect(cards.locator(".tip")).to_contain_text("Cleaned")
+    assert await cards.evaluate_all("cards => cards.map((card) => card.scrollWidth - card.clientWidth)") == [0, 0]
+
+
+async def test_numbers_and_dates_follow_the_profile(instance, show):
+    async def set_profile(**choices):
+        usual = {"language": "en", "number_format": "language", "time_format": "language", "date_format": "language"}
+        await instance.client.command("frontend/set_user_data", key="language", value=usual | choices)
+
+    await set_profile(language="de", time_format="24")
+    try:
+        card = await show({"probe": "Pond"})
+        await expect(card).to_contain_text(re.compile(r"6,61 mg/L.*in \d+ Tagen\d+\. \w+.*, \d\d:\d\d"))
+        await set_profile(number_format="decimal_comma", time_format="12")
+        await expect(card).to_contain_text(re.compile(r"6,61 mg/L.*in \d+ days.*\d:\d\d\s[AP]M"))
+    finally:
+        await set_profile()
+
+
+async def test_an_error_limit_out_of_reach_is_explained(instance, show, screenshot):
+    async def set_limit(percent):
+        entry_id = (await list_probes(instance.client))["Pond"].entry_id
+        await (await instance.client.options_flow(entry_id)).submit({"tolerance": percent, "advanced": {}})
+
+    cards = await show({"probe": "Pond"}, {})
+    await set_limit(0.1)
+    await expect(cards.first).to_contain_text("would not keep this probe within your 0.1 % error limit")
+    await expect(cards.last).to_contain_text("Error limit out of reach")
+    await screenshot("out-of-reach")
+    await set_limit(5)
+    await expect(cards.first).to_contain_text("Set by")
+
+
+async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, show, screenshot, console_errors):
+    await show()
+    await page.goto(f"/{DASHBOARD}/0?edit=1")
+    await page.get_by_role("button", name="Add card").click()
+    await page.get_by_role("tab", name="By card").click()
+    await page.locator("hui-card-picker").get_by_role("textbox").or_(page.get_by_role("searchbox")).fill("Probe Drift")
+    choice = page.locator("hui-card-picker .card", has=page.locator("probe-drift-card"))
+    await expect(choice).to_contain_text("mg/L")
+    await screenshot("picker")
+    await choice.click()
+
+    editor = page.locator("hui-dialog-edit-card")
+    preview = editor.locator("probe-drift-card ha-card")
+    await editor.locator("ha-selector-device").get_by_text("Pond").click()
+    await screenshot("devices")
+    await expect(page.locator("ha-picker-combo-box ha-combo-box-item")).to_have_count(len(PROBES))
+    await page.locator("ha-picker-combo-box").get_by_text("Sump").click()
+    await editor.locator("hui-form-editor").get_by_text("Baseline", exact=True).click()
+    await editor.get_by_role("textbox", name="Title").fill("Filter")
+    await expect(preview).to_contain_text(re.compile("Filter.*Baseline mV"))
+    await screenshot("editor")
+    await editor.get_by_role("button", name="Save").click()
+
+    await expect(page.locator("hui-view probe-drift-card ha-card")).to_contain_text("Filter")
+    saved = await instance.client.command("lovelace/config", url_path=DASHBOARD)
+    sump = (await list_probes(instance.client))["Sump"].device_id
+    assert saved["views"][0]["cards"] == [{"type": CARD, "device_id": sump, "plot": "baseline", "title": "Filter"}]
+    # The previews of Home Assistant's own picture cards are on the internet, which this browser cannot reach.
+    console_errors[:] = [error for error in console_errors if "/stub_config/" not in error]
+
+
+async def test_it_is_suggested_for_a_probe_s_entities_alone(instance, page, show):
+    await expect(await show({})).to_contain_text("Pond")
+    suggest = "id => customCards[0].getEntitySuggestion(document.querySelector('home-assistant').hass, id)"
+    pond = (await list_probes(instance.client))["Pond"]
+    assert await page.evaluate(suggest, pond.entities["status"]) == {
+        "config": {"type": CARD, "device_id": pond.device_id}
+    }
+    for other in ("sensor.signal_0", *(each for each in await instance.client.states() if "calendar." in each)):
+        assert await page.evaluate(suggest, other) is None
+
+
+async def test_a_wrong_option_or_a_missing_probe_is_named(page, show):
+    card = await show({"device_id": "nothing"}, {"plot": "oxygen"})
+    await expect(card).to_contain_text("This probe no longer exists")
+    await page.goto(f"/{DASHBOARD}/0?edit=1")
+    await expect(page.locator("hui-error-card")).to_contain_text("plot must be sensitivity or baseline")
+
+
+async def open_wizard_both_ways(instance, page, dialog):
+    card = await show_cards(instance, page, {})
+    await card.get_by_role("button", name="Calibrate Sump").dblclick()
+    await dialog.sees("Sump", "from-the-card")
+    # A menu's items are buttons in only some of the frontends.
+    await dialog.box.get_by_text("Past calibrations").dispatch_event("click")
+    await dialog.sees(MARKUP[:10], "records")
+    assert page.url.endswith(f"/{DASHBOARD}/0")
+
+    await page.goto("/config/repairs")
+    await page.get_by_text("Sump is due for calibration").dispatch_event("click")
+    await dialog.press("Calibrate")
+    await dialog.sees("Calibrate in air and zero solution", "from-the-repair")
+
+
+async def test_the_card_and_a_repair_open_the_wizard(instance, page, dialog, console_errors):
+    await open_wizard_both_ways(instance, page, dialog)
+    assert console_errors == []
+
+
+async def test_a_changed_frontend_leads_to_the_integration_s_page(page, show):
+    card = await show({"probe": "Pond"})
+    await page.evaluate("customElements.get('partial-panel-resolver').prototype._getRoutes = undefined")
+    await card.get_by_role("button", name="Calibrate").click()
+    await expect(page).to_have_url(re.compile(INTEGRATION_PAGE))
+    await expect(page.get_by_role("button", name="Calibrate or change probe")).to_have_count(len(PROBES))
+
+
+async def test_other_users_get_the_values_but_no_wizard(instance, browser, console_errors):
+    client, anonymous = instance.client, Client(instance.url)
+    login, client_id = {"username": "guest", "password": "guest"}, {"client_id": f"{instance.url}/"}
+    user = await client.command("config/auth/create", name="Guest", group_ids=["system-users"])
+    await client.command("config/auth_provider/homeassistant/create", user_id=user["user"]["id"], **login)
+    start = client_id | {"handler": ["homeassistant", None], "redirect_uri": f"{instance.url}/"}
+    flow = await anonymous.request("POST", "/auth/login_flow", start)
+    done = await anonymous.request("POST", f"/auth/login_flow/{flow['flow_id']}", client_id | login)
+    grant = client_id | {"grant_type": "authorization_code", "code": done["result"]}
+    token = (await anonymous.request("POST", "/auth/token", data=grant))["access_token"]
+
+    guest = SimpleNamespace(url=instance.url, client=Client(instance.url, token))
+    async with open_page(browser, guest, console_errors) as page:
+        cards = await show_cards(instance, page, {"probe": "Sump"}, {})
+        await expect(cards).to_contain_text(["Calibration was due", "Pond"])
+        await expect(cards.get_by_role("button", name="Calibrate ")).to_have_count(0)
+    assert console_errors == []
+
+
+async def test_a_disabled_source_leaves_the_cards_empty(instance, page, show, screenshot):
+    cards = await show({"probe": "Pond"}, {})
+    await expect(cards.first).to_contain_text("80.0 %")
+    entry_id = (await list_probes(instance.client))["Pond"].entry_id
+    await instance.client.command("config_entries/disable", entry_id=entry_id, disabled_by="user")
+    try:
+        await expect(cards).to_contain_text(["is disabled in Home Assistant", "No probes"])
+        await expect(cards.locator(".value")).to_have_text(["—", "—"])
+        await screenshot("empty")
+    finally:
+        await instance.client.command("config_entries/disable", entry_id=entry_id, disabled_by=None)
+    await expect(cards).to_contain_text(["80.0 %", "Sump"])
+
+
+async def test_it_waits_for_an_answer_and_tries_again_after_a_refusal(page, show, screenshot):
+    held = asyncio.Queue()
+    holding = True
+
+    def intercept(socket):
+        server = socket.connect_to_server()
+        socket.on_message(
+            lambda text: held.put_nowait((server, text)) if holding and SUBSCRIBE in text else server.send(text)
+        )
+
+    await page.route_web_socket("**/api/websocket", intercept)
+    card = await show({"probe": "Pond"})
+    await expect(card).to_contain_text("Loading…")
+    # As a Home Assistant that is still starting does, refuse the command as unknown.
+    server, text = await held.get()
+    server.send(json.dumps(json.loads(text) | {"type": "probe_drift/unknown"}))
+    await expect(card).to_contain_text("Probe Drift does not answer")
+    await screenshot("refused")
+    holding = False
+    while not held.empty():
+        server.send(held.get_nowait()[1])
+    await expect(card).to_contain_text("80.0 %")
+
+
+async def test_a_hidden_page_forgets_its_values(instance, page, show):
+    set_hidden = """hidden => {
+        Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    card = await show({"probe": "Pond"})
+    await expect(card).to_contain_text("80.0 %")
+    await page.evaluate(set_hidden, True)
+    await expect(card.locator(".value")).to_have_text(["—", "—"])
+    await feed(instance.client, 40)
+    await page.evaluate(set_hidden, False)
+    await expect(card).to_contain_text("40.0 %")
+
+
+@pytest.mark.parametrize(
+    ("blueprint", "inputs", "label"),
+    [
+        ("calibration_due", {}, "Days ahead"),
+        ("low_oxygen", {"oxygen": "sensor.pond_oxygen_saturation", "threshold": 90, "recovery": 95}, "Low below"),
+    ],
+)
+async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screenshot, blueprint, inputs, label):
+    client, path = instance.client, f"/api/config/automation/config/{blueprint}"
+    shutil.copytree(ROOT / "blueprints", instance.folder / "blueprints", dirs_exist_ok=True)
+    use = {"path": f"probe_drift/{blueprint}.yaml", "input": inputs}
+    await client.request("POST", path, {"alias": blueprint, "use_blueprint": use})
+    await client.wait_for_state(f"automation.{blueprint}")
+    await page.goto(f"/config/automation/edit/{blueprint}")
+    await expect(page.get_by_text(label, exact=True)).to_be_visible()
+    await screenshot(blueprint)
+    await page.evaluate(RUN, f"automation.{blueprint}")
+    await page.get_by_text("Notifications", exact=True).first.dispatch_event("click")
+    await expect(page.locator("notification-drawer")).to_contain_text("Pond reads 80" if inputs else "Sump was due")
+    await client.request("DELETE", path)
+
+
+async def test_values_go_with_the_connection_and_return_after_a_restart(instance, show, console_errors, screenshot):
+    cards = await show({"probe": "Pond"}, {})
+    await expect(cards).to_contain_text(["80.0 %", "6.61"])
+    await instance.stop()
+    try:
+        await expect(cards).to_contain_text(["no connection to Home Assistant"] * 2)
+        await expect(cards.get_by_text("mg/L")).to_have_count(0)
+        await expect(cards.first.get_by_role("button", name="Calibrate")).to_be_disabled()
+        await screenshot("lost")
+    finally:
+        await instance.start()
+    await feed(instance.client, 60)
+    await expect(cards).to_contain_text(["60.0 %", "4.96"])
+    # The frontend itself reports the socket, and the parts of itself that it could not fetch meanwhile.
+    console_errors[:] = [error for error in console_errors if not re.search("WebSocket|/frontend_latest/", error)]
+
+
+async def test_the_oldest_home_assistant_opens_the_wizard_too(tmp_path, browser, console_errors):
+    async def no_picture(name):
+        pass
+
+    async with (
+        fish_room(tmp_path, python=Path(sys.executable)) as oldest,
+        open_page(browser, oldest, console_errors) as page,
+    ):
+        await open_wizard_both_ways(oldest, page, Dialog(page, no_picture))
+    assert console_errors == []
