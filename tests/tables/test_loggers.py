@@ -106,7 +106,7 @@ def test_another_sensor_s_state_lasts_until_its_next_change(choice):
 
 def test_a_column_is_named_by_its_heading_its_start_or_its_number():
     text = "Date,Time,DO,DO sat,Depth\n2024-06-21,14:00,8,91,2\n"
-    assert [read(text, value=name).values[0] for name in ("do", "DO S", "dep", "4")] == [8, 91, 2, 91]
+    assert [read(text, value=name).values[0] for name in ("do", "DO_S", "dep", "4")] == [8, 91, 2, 91]
     assert read(text, time="time", value="do").times[0] == utc(2024, 6, 21, 14)
     assert refusal(read, text, value="D").reason == "ambiguous_column"
     assert refusal(read, text).placeholders["columns"] == "“DO”, “DO sat”"

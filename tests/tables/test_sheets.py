@@ -110,3 +110,7 @@ def test_one_fault_refuses_the_whole_sheet(text, reason, where):
 
 def test_a_logger_s_long_file_is_not_taken_for_calibrations():
     assert refusal(sheet, "time,raw\n" + "2024-06-21,1\n" * 60_000).reason == "too_many_rows"
+
+
+def test_a_spreadsheet_s_empty_rows_do_not_count_towards_the_limit():
+    assert len(sheet("date,air\n2024-06-21,1600\n" + ",\n" * 60_000).log.calibrations) == 1

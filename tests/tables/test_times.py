@@ -91,6 +91,11 @@ def test_a_time_in_several_columns(text):
     assert read(text).times.tolist() == [AFTERNOON]
 
 
+@pytest.mark.parametrize("cell", ["8.21", "2.45E+01", "12.30 V"])
+def test_a_number_beside_a_date_is_no_time_of_day(cell):
+    assert read(f"date,raw\n2024-06-21,{cell}\n").times.tolist() == [utc(2024, 6, 21)]
+
+
 def test_a_column_of_zones_follows_daylight_saving():
     text = "datetime,tz,raw\n2024-11-03 01:30,CDT,1\n2024-11-03 01:30,CST,2\n"
     assert read(text).times.tolist() == [utc(2024, 11, 3, 6, 30), utc(2024, 11, 3, 7, 30)]
@@ -164,6 +169,6 @@ def test_zones_by_name(text, hours):
     assert datetime(2024, 1, 1, tzinfo=zone_named(text)).utcoffset() == timedelta(hours=hours)
 
 
-@pytest.mark.parametrize("text", ["Date/Time", "Time (PST/PDT)", "CST", "UTC+25", "west pond"])
+@pytest.mark.parametrize("text", ["Date/Time", "Time (PST/PDT)", "CST", "UTC+25", "GMT 04:00", "west pond"])
 def test_what_names_no_single_zone(text):
     assert zone_named(text) is None

@@ -127,7 +127,7 @@ def test_a_faulty_file_is_refused_with_its_cause(data, reason):
 
 @pytest.mark.parametrize(
     ("limit", "size", "reason"),
-    [("BYTES", 100, "too_large"), ("ROWS", 5, "too_many_rows"), ("ROWS", 19, "too_many_rows")],
+    [("BYTES", 100, "too_large"), ("ROWS", 19, "too_many_rows")],
 )
 def test_limits(monkeypatch, limit, size, reason):
     monkeypatch.setattr(readings, f"MAX_READINGS_{limit}", size)

@@ -11,6 +11,7 @@ from ..evaluation.clocks import Clock, align
 from ..evaluation.protocol import CONTESTANTS, Outcome, Trial
 from ..evaluation.signals import HOUR, Signal
 from ..models import Mode
+from ..tables.errors import counted
 from .console import CommandError, Progress
 from .files import load_readings, load_reference
 from .wording import length, moment
@@ -48,7 +49,7 @@ def _data(trial: Trial, repeats: int) -> Iterator[str]:
     if len(gaps := steps[steps > max(trial.window, 5 * trial.truth.step)]):
         yield f"Gaps: {len(gaps)}, of {length(round(gaps.sum() / HOUR) * HOUR)} in all. They are not scored."
     points = "a high and a low" if trial.zero is None else "one point"
-    yield f"Calibrations: {points} within {length(trial.window)}, drawn {repeats} times over for each interval."
+    yield f"Calibrations: {points} within {length(trial.window)}, in {counted(repeats, 'run')} for each interval."
     if trial.zero is not None:
         yield f"The probe's zero is taken as {trial.zero:g}. --zero changes that."
 

@@ -105,16 +105,31 @@ def _offset(
     # A rhythm fits again a beat later, so of peaks that are about as good the nearest wins.
     peaks = peaks[correlation[peaks] >= correlation[peaks].max() - _AS_GOOD]
     peak = int(peaks[np.argmin(np.abs(peaks - lags))])
-    left, top, right = correlation[peak - 1 : peak + 2]
-    sharpness = 2 * top - left - right
-    lag = peak - lags + (right - left) / (2 * sharpness)
-    return start + window / 2, lag * grain, np.sqrt(sharpness / max(1 - top**2, 1e-6))
+    shift, weight = _fine_shift(own, other[peak - 1 : peak + count + 1])
+    return start + window / 2, (peak - lags + shift) * grain, weight
+
+
+def _fine_shift(own: Array, other: Array) -> tuple[float, float]:
+    """Return the rest of the lag in steps of the grid, and its weight. `other` has one more value at each end.
+
+    A small lag adds a multiple of the slope. The probe's gain may drift meanwhile, which would pass for a lag too.
+    """
+    level, slope = other[1:-1], (other[2:] - other[:-2]) / 2
+    design = np.column_stack([level, slope, level * np.linspace(-1, 1, len(own)), np.ones(len(own))])
+    known = np.isfinite(own + level + slope)
+    solution = np.linalg.lstsq(design[known], own[known])[0]
+    misfit = max(float(np.std(own[known] - design[known] @ solution)), 1e-3 * float(np.std(own[known])))
+    return solution[1] / solution[0], abs(solution[0]) * float(np.linalg.norm(slope[known])) / misfit
+
+
+def _moves(values: Array) -> bool:
+    return bool(len(values) and np.ptp(values) > 1e-9 * np.abs(values).max())
 
 
 def _correlation(short: Array, long: Array) -> Array:
     """Return Pearson's r at each position of `short` along `long`, or NaN where gaps leave under half of it."""
     has_x, has_y = np.isfinite(short), np.isfinite(long)
-    if not (has_x.any() and has_y.any()):
+    if not (_moves(short[has_x]) and _moves(long[has_y])):
         return np.full(len(long) - len(short) + 1, np.nan)
     x, y = np.nan_to_num(short - short[has_x].mean()), np.nan_to_num(long - long[has_y].mean())
     in_x, in_y = has_x.astype(float), has_y.astype(float)

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from .errors import TableError
 
+_LONGEST_HEADING = 200
 _TIME_WORD = re.compile(
     r"\b(?:date\w*|time\w*|ts|dt|when|day|unix\w*|epoch|utc|gmt|last (?:changed|updated)|(?:created|recorded) at"
     r"|datum\w*|\w*zeit\w*|tijd\w*|tid|fecha|heure|hora|ora|data|czas|дата|время)\b|日期|时间|日付|時刻|日時|날짜"
@@ -51,7 +52,7 @@ def folded(text: str) -> str:
 @lru_cache(maxsize=1024)
 def words(heading: str) -> str:
     """Return a heading as lower-case words: "WaterTemp_C" gives "water temp c"."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", heading)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", heading[:_LONGEST_HEADING])
     return " ".join(re.findall(r"[^\W\d_]+|\d+|[%±#]", folded(spaced)))
 
 
@@ -78,11 +79,11 @@ def is_unit(cell: str) -> bool:
 
 def matching(name: str, choices: Sequence[str]) -> list[int]:
     """Return the positions of the choices that are `name`, or failing that, that start with it."""
-    wanted = folded(name)
+    wanted, *plain = (folded(text.replace("_", " ")) for text in (name, *choices))
     return (
         [index for index, choice in enumerate(choices) if choice == name]
-        or [index for index, choice in enumerate(choices) if folded(choice) == wanted]
-        or [index for index, choice in enumerate(choices) if wanted and folded(choice).startswith(wanted)]
+        or [index for index, choice in enumerate(plain) if choice == wanted]
+        or [index for index, choice in enumerate(plain) if wanted and choice.startswith(wanted)]
     )
 
 

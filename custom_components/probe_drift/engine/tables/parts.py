@@ -16,7 +16,7 @@ _PARTS = {
         "month": r"month|mon?|mm|monat",
         "day": r"day|dd|dy|tag",
         "day_of_year": r"doy|day of year|jday|julian day",
-        "hour": r"hours?|hr|hh|stunde",
+        "hour": r"hour|hr|hh|stunde",
         "hour_minute": r"hour ?min(?:ute)?|hhmm|hrmn",
         "minute": r"minutes?|min|mn|mm",
         "second": r"second|sec|ss|sekunde",

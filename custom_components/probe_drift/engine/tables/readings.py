@@ -65,6 +65,9 @@ def read_readings(
     column is the one called `usual_name`, or the only one that can be oxygen.
     """
     table = Table(data, dialect, max_bytes=MAX_READINGS_BYTES)
+    # Counting lines refuses a huge file at once, where reading up to the limit would take a minute.
+    if (data.count(b"\n") or data.count(b"\r")) > MAX_READINGS_ROWS + table.layout.start:
+        raise TableError("too_many_rows", limit=f"{MAX_READINGS_ROWS:,}")
     when = find_time_columns(table, time)
     others = [index for index in range(len(table.headings)) if index not in when.indices]
     keys = [index for index in others if _names_sensors(table, index)]

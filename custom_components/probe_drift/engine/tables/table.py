@@ -84,17 +84,12 @@ class Table:
 
     def read(self, indices: Iterable[int], max_rows: int, verbatim: Iterable[int] = ()) -> Body:
         """Return the columns at `indices`, trimmed, and those at `verbatim` as they stand."""
-        too_many = TableError("too_many_rows", limit=f"{max_rows:,}")
-        # Counting lines refuses a huge file at once. Some programs put an empty line after each row.
-        line_count = 0 if self._standard else max(self._data.count(b"\n"), self._data.count(b"\r"))
-        if line_count > 2 * (max_rows + self.layout.start):
-            raise too_many
         body, untrimmed = Body(), set(verbatim)
         parts: dict[int, list[NDArray[Any]]] = {index: [] for index in {*indices, *untrimmed}}
         numbers, rows, count = [], self._rows(body), 0
         while chunk := list(islice(rows, CHUNK)):
             if (count := count + len(chunk)) > max_rows:
-                raise too_many
+                raise TableError("too_many_rows", limit=f"{max_rows:,}")
             numbers.append(np.array([number for number, _ in chunk]))
             for index, part in parts.items():
                 cells = [row[index] for _, row in chunk]

@@ -118,7 +118,8 @@ def _holds_clocks(table: Table, index: int) -> bool:
         return False
     if _CLOCK_HEADING.fullmatch(words(heading)):
         return bool(table.sample(index))
-    return _mostly(table, index, lambda cell: is_clock(cell) and not re.fullmatch(r"[\d.]+(?: ?\w+)?", cell))
+    # Without a heading to say so, 8.21 is a number.
+    return _mostly(table, index, lambda cell: ":" in cell and is_clock(cell))
 
 
 def _has_clock(table: Table, index: int) -> bool:

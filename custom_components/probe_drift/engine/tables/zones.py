@@ -42,8 +42,8 @@ def zone_named(text: str) -> tzinfo | None:
         return timezone(length if offset[1] == "+" else -length) if length <= timedelta(hours=14) else None
     names = [name for name in re.findall(r"[^\W\d_]+", text) if name.isupper() or name.lower() not in _ALSO_WORDS]
     hours = {ABBREVIATIONS[name.lower()] for name in names if name.lower() in ABBREVIATIONS}
-    # "PST/PDT" and "CST/CDT" name a zone that changes, and do not say by whose rules.
-    if len(hours) != 1 or re.search(r"[A-Z]{2}T/[A-Z]{2,3}T", text):
+    # "PST/PDT" and "CST/CDT" name a zone that changes, and do not say by whose rules. "GMT 4" has lost its sign.
+    if len(hours) != 1 or re.search(r"[A-Z]{2}T/[A-Z]{2,3}T|(?i:utc|gmt)[ ._]*0?[1-9]", text):
         return None
     return timezone(timedelta(hours=hours.pop()))
 
