@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
+from homeassistant.config_entries import STORAGE_KEY as ENTRIES_FILE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import STORAGE_DIR
 
@@ -13,6 +14,7 @@ from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
 from ..engine.probe import ProbeModel, ProbeSettings, fit_probe
 from ..engine.records import CalibrationRecord, ProbeLog, ServiceRecord
 from ..messages import failure, refusal
+from .entries_file import wait_until_listed
 from .format import in_order
 from .log_file import Loaded, LogFile, Trouble
 
@@ -79,6 +81,7 @@ class Logbook:
 
     def __init__(self, hass: HomeAssistant, probe_id: str) -> None:
         self._hass = hass
+        self._probe_id = probe_id
         self._file = LogFile(storage_folder(hass), probe_id)
         self._lock = asyncio.Lock()
         self._removed = False
@@ -133,6 +136,8 @@ class Logbook:
         def fit_and_save() -> tuple[ProbeLog, ProbeModel]:
             log = in_order(change(self.log))
             model = fit_probe(log, self.settings)
+            if self.log == ProbeLog():
+                wait_until_listed(Path(self._hass.config.path(STORAGE_DIR, ENTRIES_FILE)), self._probe_id)
             self._file.save(log)
             return log, model
 
