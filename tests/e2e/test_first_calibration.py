@@ -62,7 +62,8 @@ async def add_logger_and_probe(dialog, logger):
 
 
 async def measure(dialog, probe, place):
-    await dialog.sees(re.compile(f"Put the probe in (moist )?{place}"), place)
+    await expect(dialog.box.get_by_text(re.compile(f"Put the probe in (moist )?{place}"))).to_be_visible()
+    await dialog.sees("Press Measure.", place)
     probe.move(place)
     await dialog.press("Measure")
     await expect(dialog.box.locator("ha-progress-ring")).to_be_visible()
