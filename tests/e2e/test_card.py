@@ -21,9 +21,9 @@ from .cards import DASHBOARD, MARKUP, PROBES, feed, fish_room, show_cards
 from .dialogs import INTEGRATION_PAGE, Dialog
 
 SUBSCRIBE = "probe_drift/subscribe"
-RUN = (
-    "entity_id => void document.querySelector('home-assistant').hass.callService('automation', 'trigger', {entity_id})"
-)
+HASS = "document.querySelector('home-assistant').hass"
+# A run lasts as long as its alarm, so nothing may wait for it.
+RUN = f"entity_id => void {HASS}.callService('automation', 'trigger', {{entity_id}})"
 
 
 @pytest.fixture(scope="module")
@@ -179,7 +179,7 @@ async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, sho
 
 async def test_it_is_suggested_for_a_probe_s_entities_alone(instance, page, show):
     await expect(await show({})).to_contain_text("Pond")
-    suggest = "id => customCards[0].getEntitySuggestion(document.querySelector('home-assistant').hass, id)"
+    suggest = f"id => customCards[0].getEntitySuggestion({HASS}, id)"
     pond = (await list_probes(instance.client))["Pond"]
     assert await page.evaluate(suggest, pond.entities["status"]) == {
         "config": {"type": CARD, "device_id": pond.device_id}

@@ -174,6 +174,11 @@ async def test_the_lower_end_of_the_interval_can_decide(alarm, pond):
     await it.reads(70 + 2 * margin)
     assert not it.aerating
 
+    # After a gap, the value is back a moment before its uncertainty.
+    await it.reads("unavailable")
+    await it.reads(60 + margin / 2)
+    assert it.aerating
+
 
 @pytest.mark.parametrize("uncertainty", ["sensor.pond_dissolved_oxygen_uncertainty", "sensor.gone"])
 async def test_a_useless_uncertainty_sensor_is_reported_and_hides_no_low(alarm, uncertainty):

@@ -140,6 +140,7 @@ actions:
                   margin: >-
                     {{ 0 if not uncertainty else states(uncertainty) | float(none)
                        if state_attr(uncertainty, 'unit_of_measurement') == unit else none }}
+                  had_margin: "{{ is_number(states(uncertainty or oxygen)) }}"
                   status_sensor: >-
                     {{ device_entities(device_id(oxygen) or '') | select('is_state_attr', 'device_class', 'enum')
                        | first | default(oxygen) }}
@@ -224,7 +225,7 @@ actions:
                     wait_template: >-
                       {% set fresh = states(oxygen) | float(none) %}
                       {{ states(status_sensor) != status and status_sensor != oxygen
-                         or (fresh is none) != (value is none)
+                         or (fresh is none) != (value is none) or is_number(states(uncertainty or oxygen)) != had_margin
                          or fresh is not none and value is not none and (
                            (fresh - (margin or 0) < threshold) != low
                            or (fresh - (margin or 0) < recovery) != (value - (margin or 0) < recovery)) }}

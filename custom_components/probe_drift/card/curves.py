@@ -36,7 +36,7 @@ def curves(log: ProbeLog, model: ProbeModel, plot: str, until: float) -> dict[st
     shown = _thinned([record for record in measured if record.time >= since], MOST_CALIBRATIONS)
     start = next(record.time for record in usable if record.time >= since)
     marks = _thinned([service for service in services if service.time >= start], MOST_SERVICES)
-    end = max(until, *(record.time for record in (usable[-1], *marks[-1:])))
+    end = max(until, usable[-1].time, *(service.time for service in marks))
 
     breaks = np.array([service.time for service in marks])
     times = np.concatenate([np.linspace(start, last, PAST_STEPS), [each.time for each in shown], breaks, breaks - 1])

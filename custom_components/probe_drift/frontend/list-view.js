@@ -1,4 +1,4 @@
-/** @import { Interval, Snapshot } from "./types.js" */
+/** @import { Reading, Snapshot } from "./types.js" */
 /** @import { Context } from "./parts.js" */
 import { html } from "./dom.js";
 import { now } from "./format.js";
@@ -31,7 +31,7 @@ function row(probe, context) {
   const used = at != null && last != null && at > last ? (now() - last) / (at - last) : Number(probe.due ?? 0);
   let when = probe.due ? TEXT.dueNow : TEXT.noDate;
   if (at != null) when = at <= now() ? TEXT.dueSince(format.relative(at)) : format.relative(at);
-  /** @type {(interval: Interval | null | undefined, digits: number, unit: string) => string | undefined} */
+  /** @type {(interval: Reading, digits: number, unit: string) => string | undefined} */
   const reading = (interval, digits, unit) =>
     interval?.map((each) => format.number(each, digits)).join(" ± ").concat(unit);
   const oxygen = reading(concentration, 2, " mg/L") ?? reading(saturation, 1, " %");

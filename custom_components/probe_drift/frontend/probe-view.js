@@ -1,4 +1,4 @@
-/** @import { Curves, FeedEvent, Interval, Plot, Snapshot } from "./types.js" */
+/** @import { Curves, FeedEvent, Plot, Reading, Snapshot } from "./types.js" */
 /** @import { Context } from "./parts.js" */
 import { html } from "./dom.js";
 import { now } from "./format.js";
@@ -17,7 +17,7 @@ export function probeView(probe, curves, plot, context) {
   const tone = statusTone(probe);
   const status = html("span", { class: `status ${tone}`, role: "status" }, statusName(probe.status, hass));
   const limit = format.number(probe.tolerance ?? 0);
-  /** @type {(key: string, name: string, interval: Interval | null | undefined, unit: string, digits: number) => Node} */
+  /** @type {(key: string, name: string, interval: Reading, unit: string, digits: number) => Node} */
   const reading = (key, name, interval, unit, digits) =>
     entityButton(
       probe,

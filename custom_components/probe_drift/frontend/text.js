@@ -60,7 +60,7 @@ export const RULES = {
 /** What each status but "ok" means, and what to do. @type {Record<string, string>} */
 export const STATUSES = {
   no_temperature: "mg/L needs the water’s temperature. Give the probe a source for it, or check that source.",
-  check_position: "A calibration ended before the probe was seen back in the water. The values may not be the tank’s.",
+  check_position: "The probe was not seen back in the water after a calibration. Its values may not be the tank’s.",
   clock_behind: "The latest record is dated in the future, so drift is not corrected. Check Home Assistant’s clock.",
   uncalibrated: "There is no value until the probe has been calibrated.",
   calibrating: "There is no value while the probe is out of the water.",

@@ -9,7 +9,7 @@ export interface Config {
   title?: string;
 }
 
-export type Interval = [value: number, margin: number];
+export type Reading = [value: number, margin: number] | null | undefined;
 
 /** A probe that is not running has only the first three fields. */
 export interface Snapshot {
@@ -18,8 +18,8 @@ export interface Snapshot {
   status: string;
   entry_id?: string;
   subentry_id?: string;
-  saturation?: Interval | null;
-  concentration?: Interval | null;
+  saturation?: Reading;
+  concentration?: Reading;
   due?: boolean;
   due_at?: number | null;
   last_calibration?: number | null;
