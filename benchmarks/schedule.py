@@ -61,8 +61,8 @@ def follow(
         rates = allocate(rates, {key: uncertainty(drift, now, settings) for key, drift in drifts.items()}, settings)
         for number, (key, rate) in enumerate(rates.items()):
             planned = due(drifts[key], rate, settings)
-            # A second's grace, or rounding would decide whether an interval of whole hours has passed.
-            if now + 1 >= planned.time and (calibration := calibrate(number, now)):
+            # The nearest step, or a coarse one would lengthen every interval that is not a multiple of it.
+            if now + hours * HOUR / 2 >= planned.time and (calibration := calibrate(number, now)):
                 unreachable += planned.tolerance_unreachable
                 logs[number].append(calibration)
                 drifts[key] = fit(logs[number], model)
@@ -124,7 +124,7 @@ def singles(seeds: range) -> str:
 def main() -> None:
     """Run the benchmark."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=16, help="simulated years in each case")
+    parser.add_argument("--repeats", type=int, default=20, help="simulated years in each case")
     parser.add_argument("--seed", type=int, default=2026)
     args = parser.parse_args()
     if args.repeats < 1:

@@ -74,6 +74,14 @@ def test_a_probe_alone_or_among_its_like_keeps_the_initial_interval():
     assert allocate({}, {"a": 0, "b": 0}, DEFAULTS) == pytest.approx({"a": EVEN, "b": EVEN})
 
 
+def test_forecast_errors_move_the_budget_only_when_they_differ_beyond_chance():
+    at_once = replace(DEFAULTS, learning_rate=1)
+    alike = allocate({}, {"a": 0.020, "b": 0.022, "c": 0.024}, at_once)
+    unlike = allocate({}, {"a": 0.01, "b": 0.01, "c": 0.04}, at_once)
+    assert list(alike.values()) == pytest.approx([EVEN] * 3, rel=0.01)
+    assert unlike["c"] > 2 * EVEN > 4 * unlike["a"]
+
+
 def test_new_uncalibrated_and_serviced_probes_claim_nothing():
     now = float(at(300))
     for drift in (fit([]), stable(1), stable(2), fit(ageing(9), breaks=[Break(now - 1)])):
@@ -82,7 +90,7 @@ def test_new_uncalibrated_and_serviced_probes_claim_nothing():
 
 def test_a_claim_follows_the_drift_but_not_the_clock():
     steady, restless = stable(30), wandering(0.03)
-    assert uncertainty(restless, float(at(210)), DEFAULTS) > 5 * uncertainty(steady, float(at(210)), DEFAULTS)
+    assert uncertainty(restless, float(at(210)), DEFAULTS) > 3 * uncertainty(steady, float(at(210)), DEFAULTS)
     assert uncertainty(steady, float(at(999)), DEFAULTS) == uncertainty(steady, float(at(210)), DEFAULTS)
 
 

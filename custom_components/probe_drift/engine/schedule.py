@@ -20,7 +20,9 @@ _SOONEST, _SOONEST_WHILE_NEW = 0.2, 0.5
 # A limit that is out of reach never asks daily, however short the initial interval.
 _SOONEST_IN_VAIN = 2 * _DAY
 # Every forecast error includes one that no calibration removes, so shares in plain proportion would be too even.
-_SHARPNESS = 1.5
+_SHARPNESS = 1.7
+# By chance alone, the logarithms of like probes' forecast errors have a standard deviation of up to about this.
+_CHANCE_SPREAD = 0.28
 
 
 class Measure(StrEnum):
@@ -79,7 +81,7 @@ def uncertainty(drift: DriftModel, time: float, settings: ScheduleSettings) -> f
     if len(drift.calibrations) < _NEW:
         return None
     # Looking a fixed time past the calibration keeps dates still, and an overdue probe from taking ever more.
-    return math.pow(drift.forecast(settings.initial_interval)[0], _SHARPNESS)
+    return drift.forecast(settings.initial_interval)[0]
 
 
 def allocate(
@@ -94,6 +96,8 @@ def allocate(
     claims = {key: claim for key, claim in uncertainties.items() if claim is not None and 0 <= claim < math.inf}
     if alpha == 0:
         return result
+    if settings.measure is Measure.FORECAST and len(claims) > 1:
+        claims = _contrasted(claims)
     # Stored rates are read as shares of the spare budget, which mends the sum after probes or settings have changed.
     stored = {key: rates.get(key, even) for key in claims}
     previous = _shares({key: rate - least if least < rate < math.inf else 0.0 for key, rate in stored.items()})
@@ -154,6 +158,16 @@ def _crossing(drift: DriftModel, limit: float, low: float, high: float) -> float
         middle = (low + high) / 2
         low, high = (low, middle) if drift.forecast(middle)[0] > limit else (middle, high)
     return (low + high) / 2
+
+
+def _contrasted(errors: Mapping[str, float]) -> dict[str, float]:
+    """Sharpen real differences between forecast errors, and level those that chance could explain."""
+    logs = {key: math.log(max(error, 1e-12)) for key, error in errors.items()}
+    mean = math.fsum(logs.values()) / len(logs)
+    variance = math.fsum((value - mean) ** 2 for value in logs.values()) / (len(logs) - 1)
+    evidence = (variance / _CHANCE_SPREAD**2) ** 2
+    power, largest = _SHARPNESS * evidence / (1 + evidence), max(logs.values())
+    return {key: math.exp(power * (value - largest)) for key, value in logs.items()}
 
 
 def _shares(claims: Mapping[str, float]) -> dict[str, float]:
