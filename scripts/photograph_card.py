@@ -28,7 +28,8 @@ SCALE = 2
 BOUNDS = """cards => {
     const boxes = cards.map((card) => card.getBoundingClientRect());
     const edge = (pick, side) => pick(...boxes.map((box) => box[side]));
-    return [edge(Math.min, "left"), edge(Math.min, "top"), edge(Math.max, "right"), edge(Math.max, "bottom")];
+    return [edge(Math.min, "left"), edge(Math.min, "top"), edge(Math.max, "right"), edge(Math.max, "bottom")]
+        .map(Math.round);
 }"""
 
 
@@ -71,7 +72,7 @@ async def _photograph(page: Page, name: str, view: str, width: int, scheme: Lite
     picture = Image.open(io.BytesIO(base64.b64decode(shot["data"]))).convert("RGB")
     path = IMAGES / f"card-{name}.png"
     # A palette makes the file a third of the size.
-    picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
+    picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(path, optimize=True)
     print(path.relative_to(ROOT))
 
 

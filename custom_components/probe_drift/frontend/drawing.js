@@ -73,7 +73,7 @@ export class Drawing {
         ),
       ),
       ...this.#moments(dueAt),
-      ...calibrations.map((calibration) => this.#point(calibration, crowded ? 2 : 3.25)),
+      ...calibrations.map((calibration) => this.#point(calibration, crowded)),
     );
   }
 
@@ -140,16 +140,18 @@ export class Drawing {
 
   /**
    * @param {Calibration} calibration
-   * @param {number} radius
+   * @param {boolean} crowded
    */
-  #point({ time, value, margin, excluded }, radius) {
+  #point({ time, value, margin, excluded }, crowded) {
     const [x, top, bottom] = [this.x(time), this.y(value + margin), this.y(value - margin)];
-    // Caps on a bar that hardly leaves its dot would only blur the dot.
-    const caps = bottom - top > 3 * radius ? `M${x - 2.5} ${top}h5M${x - 2.5} ${bottom}h5` : "";
+    const radius = crowded ? 2 : 3.25;
+    // Caps would blur a dot that its bar hardly leaves, and would end a bar that goes on beyond the axis.
+    const ends = crowded || bottom - top < 3 * radius ? [] : [top, bottom].filter((y) => y > TOP && y < BOTTOM);
+    const caps = ends.map((y) => `M${x - 2.5} ${y}h5`).join("");
     return svg(
       "g",
       { class: excluded ? "calibration excluded" : "calibration" },
-      svg("path", { d: `M${x} ${top}V${bottom}${caps}` }),
+      svg("path", { d: `M${x} ${top}V${bottom}${caps}`, opacity: crowded ? 0.25 : 0.6 }),
       svg("circle", { cx: x, cy: this.y(value), r: radius }),
     );
   }

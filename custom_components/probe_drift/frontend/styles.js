@@ -70,7 +70,6 @@ figcaption strong { color: var(--primary-text-color); }
 .forecast polygon { opacity: 0.17; }
 .forecast polyline { stroke-dasharray: 4 3; }
 .calibration { stroke: var(--primary-text-color); fill: var(--primary-text-color); }
-.calibration path { opacity: 0.6; }
 .calibration circle { stroke: var(--surface); }
 .excluded circle { stroke: var(--quiet); fill: var(--surface); }
 .excluded path { stroke: var(--quiet); }
