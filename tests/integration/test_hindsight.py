@@ -1,5 +1,6 @@
 """History in hindsight, with a real recorder."""
 
+import asyncio
 import math
 import time
 from functools import partial
@@ -208,6 +209,15 @@ async def test_a_recorder_that_has_lost_the_statistics_gets_them_back(aged, reco
     assert await published(aged) == {}
     await aged.home.restart()
     assert await published(aged) == before
+
+
+async def test_publishing_goes_on_after_the_recorder_has_dropped_its_tasks(aged, recorder):
+    dropped = asyncio.Event()
+    with patch.object(recorder, "async_update_statistics_metadata", lambda *_, **__: dropped.set()):
+        await calibrate(aged, 0)
+        await dropped.wait()
+    await aged.home.wait(minutes=6)
+    assert (await published(aged, "dissolved_oxygen"))[aged.hours[-1]][0] == pytest.approx(6.61, abs=0.05)
 
 
 async def test_nothing_is_worked_out_until_home_assistant_has_started(home):

@@ -63,6 +63,12 @@ async def test_the_calibrations_are_another_file(pond, history):
     assert (await history.client.get(f"/api/probe_drift/{pond.id}/history.csv")).status == 401
 
 
+async def test_an_unknown_probe_or_file_is_not_found(pond, hass_client):
+    client = await hass_client()
+    for path in ("nobody/history.csv", f"{pond.id}/other.csv"):
+        assert (await client.get(f"/api/probe_drift/{path}")).status == 404
+
+
 async def test_a_burst_of_reports_counts_for_its_time_only(pond, history):
     await hold(pond, 1203, 55)
     await pond.feed(609)

@@ -1,9 +1,8 @@
 """A probe's corrected hours as external statistics. The live entities' own are never touched."""
 
 import asyncio
-from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
-from functools import partial
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
 
-from ..const import DAY, DOMAIN, HOUR
+from ..const import DAY, DOMAIN, HOUR, MINUTE
 from ..engine.oxygen import Array
 from ..engine.records import OxygenUnit
 from ..messages import translate
@@ -27,6 +26,7 @@ from .hours import DIGITS, Hours, Series
 
 # Hours per turn of the recorder, so that the home's own states never wait long behind ours.
 BATCH: Final = 1000
+PATIENCE: Final = 5 * MINUTE
 # Each calibration nudges the whole past. An hour older than this is rewritten only if it has moved by this share of
 # its own ±.
 SETTLED_AFTER: Final = 31 * DAY
@@ -94,8 +94,7 @@ async def async_publish(hass: HomeAssistant, probe_id: str, name: str, hours: Ho
             if changes.rows:
                 async_add_external_statistics(hass, metadata, changes.rows)
             if changes.rows or changes.lost:
-                # An update of nothing. `async_block_till_done` does not wait for a task that has left the queue.
-                await _async_call(partial(recorder.async_update_statistics_metadata, wanted))
+                await _async_wait_for_recorder(hass, wanted)
 
 
 @callback
@@ -104,10 +103,18 @@ def async_withdraw(hass: HomeAssistant, probe_id: str) -> None:
     get_instance(hass).async_clear_statistics([statistic_id(probe_id, key) for key in _QUANTITIES])
 
 
-async def _async_call(task: Callable[..., None]) -> None:
-    done, loop = asyncio.Event(), asyncio.get_running_loop()
-    task(on_done=lambda: loop.call_soon_threadsafe(done.set))
-    await done.wait()
+async def _async_wait_for_recorder(hass: HomeAssistant, wanted: str) -> None:
+    """Queue an update of nothing. `async_block_till_done` would not wait for a task that has left the queue."""
+    done = asyncio.Event()
+
+    def on_done() -> None:
+        hass.loop.call_soon_threadsafe(done.set)
+
+    # A database in trouble drops tasks, and the other probes are waiting for their turn.
+    while not done.is_set():
+        get_instance(hass).async_update_statistics_metadata(wanted, on_done=on_done)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(done.wait(), PATIENCE)
 
 
 def _compare(
