@@ -119,12 +119,14 @@ async def fleet_scenario(count: int, days: int, hass: HomeAssistant, loop: Loop)
     fleet = Fleet(hass, loop, count)
     with serving(fleet.loggers):
         empty, before = megabytes(), time.process_time()
+        bare_collection = loop.longest_collection
         await loop.forget_stalls()
         await fleet.start()
         results: dict[str, Any] = {
             "Start-up, all threads, s": time.process_time() - before,
             "Longest stall at start-up, ms": loop.longest_turn * 1e3,
             "Memory added by start-up, MB": megabytes() - empty,
+            "A full garbage collection without the probes, ms": bare_collection * 1e3,
         }
         return results | await _two_hours(fleet) | await _days(fleet, days)
 
@@ -159,7 +161,7 @@ async def _days(fleet: Fleet, days: int) -> dict[str, Any]:
         fleet.hass.config_entries.async_update_entry(each, options={CONF_SCAN_INTERVAL: interval})
     await settle(fleet.hass)
     fleet.writes.clear()
-    memory, blocks, longest = [], [], 0.0
+    memory, blocks, turns, collections = [], [], [], []
     for day in trange(days, leave=False, disable=None):
         await loop.forget_stalls()
         for number in range(day % 7, count, 7):
@@ -168,7 +170,8 @@ async def _days(fleet: Fleet, days: int) -> dict[str, Any]:
             await fleet.poll(interval)
         await settle(fleet.hass)
         fleet.check()
-        longest = max(longest, loop.longest_turn)
+        turns.append(loop.longest_turn)
+        collections.append(loop.longest_collection)
         memory.append(megabytes())
         blocks.append(sys.getallocatedblocks() / 1e3)
     slow = sum(writes for entity_id, writes in fleet.writes.items() if not entity_id.endswith(FAST))
@@ -176,7 +179,8 @@ async def _days(fleet: Fleet, days: int) -> dict[str, Any]:
     on_days = ", ".join(map(str, marks))
     return {
         f"Minutes between polls for {days} days": round(interval / 60),
-        f"Longest stall in {days} days, ms": longest * 1e3,
+        f"Longest stall in {days} days, ms": max(turns) * 1e3,
+        f"Longest garbage collection in {days} days, ms": max(collections) * 1e3,
         f"Memory on days {on_days}, MB": ", ".join(f"{memory[day - 1]:.0f}" for day in marks),
         f"Python's objects on days {on_days}, thousands": ", ".join(f"{blocks[day - 1]:.0f}" for day in marks),
         "Rows of all slow entities per probe and day": slow / count / days,

@@ -1,6 +1,7 @@
 """Home Assistant's real core and recorder in this process, on a clock that can be wound on. It opens no port."""
 
 import asyncio
+import gc
 import logging
 import threading
 import time
@@ -37,10 +38,15 @@ SAMPLES = 10
 
 
 class Loop(asyncio.SelectorEventLoop):
-    """An event loop whose clocks can skip ahead, and that notes the most CPU time that one turn has taken."""
+    """An event loop whose clocks can skip ahead, and that notes the most CPU time that one turn has taken.
+
+    A garbage collection stops every thread, whichever one happens to start it, so it is timed apart.
+    """
 
     def __init__(self) -> None:
-        self.longest_turn = 0.0
+        self.longest_turn = self.longest_collection = 0.0
+        self._turn_began = self._collection_began = 0.0
+        self._thread = threading.get_ident()
         self._skipped = 0.0
         self._epoch = START - time.monotonic()
         super().__init__()
@@ -62,12 +68,22 @@ class Loop(asyncio.SelectorEventLoop):
     async def forget_stalls(self) -> None:
         """Start looking for the longest turn afresh, after this one, which has the benchmark's own work in it."""
         await asyncio.sleep(0)
-        self.longest_turn = 0.0
+        self.longest_turn = self.longest_collection = 0.0
+
+    def on_collection(self, phase: str, _: object) -> None:
+        """Time a garbage collection."""
+        if phase == "start":
+            self._collection_began = time.thread_time()
+            return
+        taken = time.thread_time() - self._collection_began
+        self.longest_collection = max(self.longest_collection, taken)
+        if threading.get_ident() == self._thread:
+            self._turn_began += taken
 
     def _run_once(self) -> None:
-        before = time.thread_time()
+        self._turn_began = time.thread_time()
         super()._run_once()  # type: ignore[misc]
-        self.longest_turn = max(self.longest_turn, time.thread_time() - before)
+        self.longest_turn = max(self.longest_turn, time.thread_time() - self._turn_began)
 
 
 def run[T](scenario: Callable[[HomeAssistant, Loop], Awaitable[T]], *, with_recorder: bool = True) -> T:
@@ -83,6 +99,8 @@ def run[T](scenario: Callable[[HomeAssistant, Loop], Awaitable[T]], *, with_reco
             return await scenario(hass, loop)
 
     with ExitStack() as stack:
+        gc.callbacks.append(loop.on_collection)
+        stack.callback(gc.callbacks.remove, loop.on_collection)
         for target, clock in {
             "time.time": loop.now,
             "aiohttp.connector.monotonic": loop.time,
