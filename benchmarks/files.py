@@ -102,7 +102,7 @@ def main() -> None:
     with TemporaryDirectory() as name, ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         folder = Path(name)
         if arguments.plot:
-            write_files(folder, 45 * 1440, STYLES[first])
+            write_files(folder, 29 * 1440, STYLES[first])
             with_command(folder, STYLES[first], "--plot", arguments.plot)
             return
         for title, years in [*((title, 1) for title in STYLES), (first, 2), (first, 4)]:

@@ -79,6 +79,7 @@ def test_a_calibration_takes_what_it_lacks_from_the_logger(command):
         f"{CORRECT} --temperature temp --pressure baro", log=log, cal="date,air,zero\n2024-01-01,1610,10\n"
     )
     np.testing.assert_allclose(result.column("corrected"), [100, 50])
+    assert "1 calibration lacked a temperature or pressure" in result.err
     result = command(f"{CORRECT} --temperature temp", cal="date,air,zero\n2023-12-25,1610,10\n")
     assert "1 calibration had no temperature" in result.err
 

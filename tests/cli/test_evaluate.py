@@ -94,7 +94,8 @@ def test_one_file_may_hold_both(command):
     (times, raw), (_, truth) = record(ahead=on_time, hours=60, gap=(0, 0))
     both = "".join(write_series(times, {"raw": raw, "reference": truth}))
     line = "evaluate both.csv --reference both.csv --repeats 1"
-    assert "starts 3" in command(line, both=both).out
+    # The reference is read 37 s after the probe, which a shared row hides.
+    assert int(re.search(r"starts (\d+) s behind", command(line, both=both).out)[1]) == pytest.approx(37, abs=4)
     assert "same column" in command(f"{line} --reference-value raw").err
 
 

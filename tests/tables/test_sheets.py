@@ -48,7 +48,7 @@ def test_coefficients_with_their_errors():
 
 DIARY = """Date,Air,Zero,Zero temp,Event,Ignore,Notes
 2024-06-28,1590,,,,x,=bubbles
-2024-06-21,1600,10,18,new membrane,,"fresh, at last"
+2024-06-21,1600,10,18,Changed the membrane,,"fresh, at last"
 Holiday
 2024-06-25,,,,water change,,
 2024-06-21,1600,10,18,,,
@@ -63,6 +63,7 @@ def test_services_notes_and_rows_that_hold_nothing_new():
     assert signals(second) == {"air": 1590}
     assert [service.kind for service in imported.log.services] == [ServiceKind.NEW_MEMBRANE]
     assert imported.skipped == 3
+    assert "Not taken as services: “water change”." in said(imported)
     assert "Skipped 2 rows with no calibration (row 4" in said(imported)
 
 

@@ -38,7 +38,10 @@ def run(arguments: Namespace) -> None:
     readings = load_readings(arguments, {name: value for name, value in options.items() if isinstance(value, str)})
     given: Given = {**options, **readings.conditions}
 
-    log = replace(log, calibrations=tuple(_completed(record, readings.times, given) for record in log.calibrations))
+    completed = tuple(_completed(record, readings.times, given) for record in log.calibrations)
+    if changed := sum(after != before for after, before in zip(completed, log.calibrations, strict=True)):
+        say(f"{counted(changed, 'calibration')} lacked a {' or '.join(given)}, and took that of the readings.")
+    log = replace(log, calibrations=completed)
     pressure, salinity = _usual("pressure", given, log, ATMOSPHERE), _usual("salinity", given, log, 0.0)
     model = fit_probe(log, ProbeSettings(membrane, pressure, salinity, arguments.model))
     _report_calibrations(arguments, log, model)

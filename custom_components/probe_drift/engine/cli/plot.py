@@ -35,7 +35,7 @@ class Plot:
             from matplotlib.figure import Figure
         except ImportError as error:
             raise CommandError("--plot needs matplotlib. Install it with: pip install matplotlib") from error
-        self._figure = Figure(figsize=(10, 9), layout="constrained")
+        self._figure = Figure(figsize=(9, 8), layout="constrained")
 
     def draw(self, readings: Readings, model: ProbeModel, mode: Mode, value: Array, std: Array, unit: str) -> None:
         """Draw the readings and their corrected `value`, and save the picture."""

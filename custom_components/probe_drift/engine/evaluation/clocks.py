@@ -12,6 +12,7 @@ from .signals import HOUR, Signal
 _SHORTEST_WINDOW = 5 * HOUR
 _LEAST_CORRELATION = 0.8
 _AS_GOOD = 0.03
+_LEAST_WEIGHT = 0.2
 _FEWEST_WINDOWS = 5
 _FEWEST_BETWEEN_JUMPS = 3
 _MOST_JUMPS = 20
@@ -149,6 +150,8 @@ def _fit(offsets: _Offsets, window: float, finest: float, tried: int) -> Clock |
     # A running median follows a jump but not a stray. The ends are spared, where the rate alone pulls it away.
     stray = np.abs(offsets.seconds - np.median(around, axis=1)) * offsets.weights > _SIGNIFICANT * noise
     stray[[0, -1]] = False
+    # Nor do windows count that fit far worse than the usual one, as do those with a large jump inside.
+    stray |= offsets.weights < _LEAST_WEIGHT
     while len((offsets := offsets.only(~stray)).times) >= _FEWEST_WINDOWS:
         breaks = _breaks(offsets, noise)
         lengths = np.diff([0, *breaks, len(offsets.times)])

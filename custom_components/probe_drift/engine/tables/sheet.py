@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from ..records import CalibrationRecord, Conditions, Point, PointKind, ServiceKind, ServiceRecord
 from .entries import COEFFICIENTS, Entries, Entry
-from .errors import TableError
+from .errors import Notice, TableError, shown
 from .export import Record
 from .headings import listed, units_in, words
 from .numerals import is_missing, numeral
@@ -103,10 +103,14 @@ def sheet_records(table: Table, entries: Entries, roles: Mapping[str, int]) -> l
     }
     records: list[Record] = []
     probes: dict[str, None] = {}
+    unknown: dict[str, None] = {}
     for entry in entries:
         if len(set(units.values()) - {""}) > 1 and entry.optional("zero") is not None:
             raise entry.error("mixed_units", "zero", unit=units["air"])
-        found = [record for record in (_service(entry), _calibration(entry)) if record]
+        service = _service(entry)
+        if service is None and not is_missing(entry.text("service")):
+            unknown[entry.text("service")] = None
+        found = [record for record in (service, _calibration(entry)) if record]
         if not found:
             entries.skipped.append(entry.row)
         elif entry.text("probe"):
@@ -114,6 +118,9 @@ def sheet_records(table: Table, entries: Entries, roles: Mapping[str, int]) -> l
         records += found
     if len(probes) > 1:
         raise TableError("several_series", column=table.headings[roles["probe"]], names=listed(probes))
+    if unknown:
+        known = listed(kind.replace("_", " ") for kind in ServiceKind)
+        table.notices.append(Notice(f"Not taken as services: {shown(listed(unknown), 200)}. Those known are {known}."))
     return records
 
 
@@ -123,7 +130,7 @@ def _note(entry: Entry) -> str:
 
 def _service(entry: Entry) -> ServiceRecord | None:
     for kind, pattern in _SERVICES:
-        if pattern.search(words(entry.text("service"))):
+        if pattern.search(words(entry.text("service")).replace(" the ", " ")):
             return ServiceRecord(id="", time=entry.time, kind=kind, note=_note(entry), excluded=entry.flag("excluded"))
     return None
 
