@@ -129,6 +129,11 @@ FILES = {
     "the time last": (None, file("id,value,feed_id,created_at,lat\n", "0F{n}X,{v},2812345,2024-06-21 14:{m}:00 UTC,")),
     "no headings": ("2", file("", "2024/6/21 14:{m}:0,{v},21.5")),
     "no headings, the date last": ("2", file("* Sea logger\n*END*\n", " 21.5012, {v}, 21 Jun 2024, 14:{m}:00")),
+    "settings, and no headings": (
+        "4",
+        file("#0\tDate & Time:\t01.07.2024 10:00\n#1\tRecorder:\t1S123\n", "{n}\t21.06.2024 14:{m}:00\t21,5\t{c}"),
+    ),
+    "a serial number as long as a timestamp": ("DO", file("Site,Logged stamp,DO\n", "402114105,{t},{v}")),
     "labels in rows": (
         "3",
         file(

@@ -67,6 +67,7 @@ def test_an_impossible_time_is_named(cell):
     [
         "Time (s),raw\n40000,1\n40010,2\n",
         "Date,Time,raw\n2024-06-21,17,1\n2024-06-21,1800,1\n",
+        "Date,Time (s),raw\n2024-06-21,1000,1\n2024-06-21,1010,1\n",
         "Year,DOY,Hour,raw\n2023,366,1,1\n",
         "Year,Month,Day,raw\n2023,13,1,1\n",
     ],

@@ -9,7 +9,7 @@ from .errors import TableError
 
 _LONGEST_HEADING = 200
 _TIME_WORD = re.compile(
-    r"\b(?:date\w*|time\w*|ts|dt|when|day|unix\w*|epoch|utc|gmt|last (?:changed|updated)|(?:created|recorded) at"
+    r"\b(?:date\w*|time\w*|ts|stamp|dt|when|day|unix\w*|epoch|utc|gmt|last (?:changed|updated)|(?:created|recorded) at"
     r"|datum\w*|\w*zeit\w*|tijd\w*|tid|fecha|heure|hora|ora|data|czas|дата|время)\b|日期|时间|日付|時刻|日時|날짜"
 )
 _NOT_WHEN = re.compile(
@@ -36,8 +36,10 @@ UNITS = {
         "mV": ("mv", "millivolts"),
         "V": ("v", "volt", "volts"),
         "mA": ("ma",),
+        "µA": ("μa", "ua"),
         "nA": ("na",),
-        "%": ("%", "percent", "pct"),
+        "µmol/L": ("μmol/l", "umol/l"),
+        "%": ("%", "percent", "pct", "%sat", "% sat"),
     }.items()
     for spelling in spellings
 }

@@ -150,7 +150,8 @@ def _find_header(split: _Split, data: list[int]) -> int | None:
         row = split.rows[index]
         labels = [cell for column, cell in enumerate(row) if column in filled and cell and not is_date(cell)]
         texts = [cell for cell in labels if not numeral(cell)]
-        if index in dated or not texts or len(row) < 2:
+        setting = len(row) <= max(filled) and any(cell.endswith(":") for cell in row)
+        if index in dated or setting or not texts or len(row) < 2:
             return 0.0
         time = row[split.column] if split.column < len(row) else ""
         # "UTC" may be the heading of the times, or their unit.

@@ -22,6 +22,7 @@ from .zones import DAY, place, zone_named
 
 _SERIAL_1970 = 25569.0
 _DECLARED_ZONE = re.compile(r"\W*(?:time[ _]?zone|(?:time|utc|gmt)[ _]?offset|offset from (?:utc|gmt))\b", re.I)
+_IN_SECONDS = re.compile(r"\b(?:m?s|sec\w*)\b", re.I)
 _ROUNDED_OFF = re.compile(r"\d(?:[.,]\d{0,5})?[eE]\+?\d+")
 
 
@@ -83,7 +84,7 @@ def _date_and_clock(body: Body, where: TimeColumns) -> tuple[Column, Column | No
 def _punctuated(clock: Column) -> Column:
     """Return times of day such as 0930 or 093000 with colons. Only a steady width tells them from a count."""
     widths = set(np.strings.str_len(clock.cells[np.strings.isdecimal(clock.cells)]).tolist())
-    if widths not in ({4}, {6}) or np.strings.isdecimal(clock.cells).mean() < 0.5:
+    if widths not in ({4}, {6}) or _IN_SECONDS.search(clock.heading) or np.strings.isdecimal(clock.cells).mean() < 0.5:
         return clock
     return replace(clock, cells=with_colons(clock.cells, max(widths)))
 
@@ -127,7 +128,7 @@ def _numeric_times(column: Column) -> tuple[NDArray[np.float64], NDArray[np.bool
 
     # A counter of seconds or milliseconds also passes through the range of serial dates, but does not stay in it.
     serial = (values >= SERIAL_DAYS[0]) & (values <= SERIAL_DAYS[1])
-    if serial.sum() >= 0.7 * np.isfinite(values).sum() and not re.search(r"\b(?:m?s|sec\w*)\b", column.heading.lower()):
+    if serial.sum() >= 0.7 * np.isfinite(values).sum() and not _IN_SECONDS.search(column.heading):
         seconds[serial] = np.round((values[serial] - _SERIAL_1970) * DAY)
     return seconds, absolute
 

@@ -108,8 +108,9 @@ def _holds_dates(table: Table, index: int) -> bool:
         return False
     if names_time(heading):
         return _mostly(table, index, lambda cell: time_likeness(cell) > 0)
-    # Without a heading to say so, only the first column's numbers are taken for times.
-    return _mostly(table, index, is_date if index else lambda cell: time_likeness(cell) > 1)
+    # Without a heading to say so, only the first column's numbers are taken for times, and not a serial number.
+    counts = index == 0 and len(set(table.sample(index))) > 1
+    return _mostly(table, index, (lambda cell: time_likeness(cell) > 1) if counts else is_date)
 
 
 def _holds_clocks(table: Table, index: int) -> bool:
