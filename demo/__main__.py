@@ -3,7 +3,7 @@
 import argparse
 import asyncio
 import signal
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
@@ -11,14 +11,14 @@ import aiohttp
 
 from simulator import ControlPanel
 
-from .client import ApiError
+from .client import ApiError, Client
 from .configuration import ROOT, link_integration
 from .dashboard import show_dashboard
-from .fish_room import MAIN_SOURCE, OTHER_SOURCES, STORIES, Station, build_station
-from .folder import DemoFolder, open_folder
-from .furnishing import furnish, keep_reporting, remove_entry
+from .fish_room import MAIN_SOURCE, OTHER_SOURCES, STORIES, build_station
+from .folder import open_folder
+from .furnishing import furnish, keep_reporting
 from .instance import PASSWORD, USERNAME, Instance, InstanceError
-from .owner import list_probes
+from .owner import AddedProbe, list_probes
 
 SHOWN = ("oxygen_saturation", "dissolved_oxygen", "next_calibration", "calibration_due")
 # How long a later run waits for values. A visitor may have left a probe serviced but uncalibrated.
@@ -57,17 +57,24 @@ async def _run(port: int, path: Path, *, all_loggers: bool) -> None:
                 await stack.enter_async_context(station.logger)
         residents = [resident for station in stations for resident in station.residents]
         panel = await stack.enter_async_context(ControlPanel({each.name: each.probe for each in residents}))
-        folder.readdress({station.kind: station.logger.url if station.logger else "" for station in stations})
-        half_made = folder.half_made_entries()
+        entry_ids = folder.readdress({station.kind: station.logger.url for station in stations if station.logger})
 
         print("Starting Home Assistant...", flush=True)
         client = (await stack.enter_async_context(instance)).client
-        for entry_id in half_made:
-            await remove_entry(client, entry_id)
         for station in stations:
             if station.logger is None:
                 stack.callback(asyncio.create_task(keep_reporting(client, station)).cancel)
-        await _prepare(instance, folder, stations, panel.url)
+        new = [station for station in stations if station.kind not in folder.progress.furnished]
+        for station in new:
+            print(f"Adding the {station.kind} source, with some weeks of calibrations...", flush=True)
+            await furnish(instance, station, entry_ids.get(station.kind))
+            folder.mark_furnished(station.kind)
+        probes = await list_probes(client)
+        featured = [probes[story.name] for story in STORIES if story.name in probes]
+        await show_dashboard(client, featured or list(probes.values()), panel.url)
+        await _wait_for_values(client, [probes[each.name] for station in new for each in station.residents])
+        with suppress(TimeoutError):
+            await asyncio.wait_for(_wait_for_values(client, probes.values()), RETURN_SECONDS)
 
         login = {"username": USERNAME, "password": PASSWORD, "token": instance.folder / "token"}
         print(READY.format(url=instance.url, panel=panel.url, **login), flush=True)
@@ -75,26 +82,10 @@ async def _run(port: int, path: Path, *, all_loggers: bool) -> None:
         raise InstanceError(f"Home Assistant has ended; its log is {instance.folder / 'output.log'}")
 
 
-async def _prepare(instance: Instance, folder: DemoFolder, stations: Sequence[Station], panel_url: str) -> None:
-    """Add what is missing, and return once the entities have values."""
-    client = instance.client
-    new = [station for station in stations if station.kind not in folder.progress.furnished]
-    for station in new:
-        print(f"Adding the {station.kind} source, with some weeks of calibrations...", flush=True)
-        await furnish(instance, station)
-        folder.mark_furnished(station.kind)
-    probes = await list_probes(client)
-    main = [probes[story.name] for story in STORIES if story.name in probes]
-    await show_dashboard(client, main or list(probes.values()), panel_url)
-
-    for name in (resident.name for station in new for resident in station.residents):
+async def _wait_for_values(client: Client, probes: Iterable[AddedProbe]) -> None:
+    for probe in probes:
         for key in SHOWN:
-            await client.wait_for_state(probes[name].entities[key])
-    with suppress(TimeoutError):
-        async with asyncio.timeout(RETURN_SECONDS):
-            for probe in probes.values():
-                for key in SHOWN:
-                    await client.wait_for_state(probe.entities[key])
+            await client.wait_for_state(probe.entities[key])
 
 
 async def _run_until_signalled(arguments: argparse.Namespace) -> None:

@@ -7,7 +7,7 @@ from .owner import DOMAIN, AddedProbe
 
 PATH = "fish-room"
 CARD = "custom:probe-drift-card"
-HINDSIGHT_DAYS = 42
+HINDSIGHT_DAYS = 28
 
 WELCOME = """\
 **All of this is simulated.** The display tank's probe is stable, the grow-out tank's is ageing, the sump's is noisy \
@@ -39,16 +39,22 @@ def _layout(probes: Sequence[AddedProbe], calendars: Sequence[str], panel_url: s
         "type": "statistics-graph",
         "title": "Oxygen saturation, corrected in hindsight",
         "entities": [{"entity": f"{DOMAIN}:{each.id.lower()}_oxygen_saturation", "name": each.name} for each in probes],
-        "stat_types": ["mean", "min", "max"],
-        "period": "day",
+        "stat_types": ["mean"],
+        "period": "hour",
         "days_to_show": HINDSIGHT_DAYS,
     }
     cards = [
         {"type": "markdown", "title": "Probe Drift demo", "content": WELCOME.format(panel=panel_url)},
         {"type": CARD},
         *({"type": CARD, "device_id": probe.device_id} for probe in probes),
-        hindsight,
-        {"type": "calendar", "entities": list(calendars), "initial_view": "dayGridMonth"},
     ]
-    sections = [{"type": "grid", "cards": [card]} for card in cards]
+    calendar = {"type": "calendar", "entities": list(calendars), "initial_view": "dayGridMonth"}
+    sections = [
+        *({"type": "grid", "cards": [card]} for card in cards),
+        # Any narrower, and the calendar shows dots in place of its events.
+        *(
+            {"type": "grid", "column_span": 3, "cards": [card | {"grid_options": {"columns": "full", "rows": rows}}]}
+            for card, rows in ((hindsight, 7), (calendar, 11))
+        ),
+    ]
     return {"views": [{"title": "Fish room", "type": "sections", "max_columns": 3, "sections": sections}]}

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
 
 from .owner import DOMAIN
 
@@ -34,31 +33,24 @@ class DemoFolder:
         self.progress.furnished.append(kind)
         _replace(self._file, asdict(self.progress))
 
-    def readdress(self, urls: Mapping[str, str]) -> None:
-        """Point the stored entries at this run's loggers, by make. Home Assistant must not be running."""
-        stored = self._read_entries()
-        for entry in _ours(stored):
-            data = entry["data"]
-            if data["make"] in urls and self._is_simulated(data):
-                data["url"] = urls[data["make"]]
-        if stored:
+    def readdress(self, urls: Mapping[str, str]) -> dict[str, str]:
+        """Point the stored entries at this run's loggers, by make. Home Assistant must not be running.
+
+        Return the IDs of the entries that are already there, by kind of source.
+        """
+        found = {}
+        if self._entries.exists():
+            stored = json.loads(self._entries.read_text())
+            for entry in stored["data"]["entries"]:
+                data = entry["data"] if entry["domain"] == DOMAIN else {}
+                # A visitor may have added a logger of their own.
+                if (kind := data.get("make")) and data.get("url") == self.progress.urls.get(kind):
+                    found[kind] = entry["entry_id"]
+                    data |= {"url": urls[kind]} if kind in urls else {}
             _replace(self._entries, stored)
         self.progress.urls |= urls
         _replace(self._file, asdict(self.progress))
-
-    def half_made_entries(self) -> list[str]:
-        """Return the IDs of the entries that a run was still setting up when it was stopped."""
-        return [
-            entry["entry_id"]
-            for entry in _ours(self._read_entries())
-            if entry["data"]["make"] not in self.progress.furnished and self._is_simulated(entry["data"])
-        ]
-
-    def _is_simulated(self, data: Mapping[str, Any]) -> bool:
-        return bool(data.get("url", "") == self.progress.urls.get(data["make"]))
-
-    def _read_entries(self) -> Any:
-        return json.loads(self._entries.read_text()) if self._entries.exists() else None
+        return found
 
 
 @contextmanager
@@ -71,11 +63,6 @@ def open_folder(path: Path) -> Iterator[DemoFolder]:
         except BlockingIOError:
             raise ValueError(f"another demo is running in {path}; stop it, or choose another --dir") from None
         yield DemoFolder(path)
-
-
-def _ours(stored: Any) -> list[dict[str, Any]]:
-    entries = stored["data"]["entries"] if stored else []
-    return [entry for entry in entries if entry.get("domain") == DOMAIN and "make" in entry["data"]]
 
 
 def _replace(path: Path, content: object) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import aiohttp
 
-from .client import ENTRIES, ApiError, Client
+from .client import ApiError, Client
 from .fish_room import RESPONSE_TIME, THERMOMETER, Resident, Station
 from .instance import Instance
 from .owner import DOMAIN, add_probe, add_source, set_poll_interval
@@ -16,10 +16,13 @@ SIGNAL_SENSOR = "sensor.simulated_probe_signal"
 TEMPERATURE_SENSOR = "sensor.simulated_water_temperature"
 
 
-async def furnish(instance: Instance, station: Station) -> None:
-    """Add a station's entry and probes, and record their past."""
+async def furnish(instance: Instance, station: Station, entry_id: str | None) -> None:
+    """Add a station's probes and record their past. An earlier run that was cut short may have left its entry."""
     client, logger = instance.client, station.logger
-    entry_id = await add_source(client, logger)
+    entry_id = entry_id or await add_source(client, logger)
+    for left in await client.command("config_entries/subentries/list", entry_id=entry_id):
+        if any(resident.name == left["title"] for resident in station.residents):
+            await client.command("config_entries/subentries/delete", entry_id=entry_id, subentry_id=left["subentry_id"])
     if logger:
         await set_poll_interval(client, entry_id, POLL_SECONDS)
         temperature = {"source": "channel", "channel": logger.key(THERMOMETER), "unit": "°C"}
@@ -35,11 +38,6 @@ async def furnish(instance: Instance, station: Station) -> None:
         await asyncio.to_thread(_archive_readings, instance.folder, probe.id, resident)
         for action, fields in resident.records():
             await client.call(f"{DOMAIN}.{action}", {"device_id": probe.device_id, **fields})
-
-
-async def remove_entry(client: Client, entry_id: str) -> None:
-    """Delete an entry with its probes."""
-    await client.request("DELETE", f"{ENTRIES}/entry/{entry_id}")
 
 
 async def keep_reporting(client: Client, station: Station) -> None:

@@ -15,6 +15,8 @@ from demo.configuration import HOST, ROOT, link_integration
 from demo.instance import Instance, InstanceError
 from demo.waiting import until
 
+from .processes import has_ended
+
 
 async def add_template_sensor(client):
     flow = await client.config_flow("template")
@@ -98,13 +100,7 @@ asyncio.run(main())
         parent.kill()
         await parent.wait()
 
-    async def has_ended():
-        try:
-            return orphan.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    await until(has_ended, bool, "the orphan to end", 30)
+    await until(lambda: asyncio.to_thread(has_ended, orphan), bool, "the orphan to end", 30)
 
 
 def test_refuses_a_port_in_use(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 from playwright.async_api import expect
 
 from demo.client import has_value
+from demo.waiting import PATIENCE, until
 
 from .dialogs import INTEGRATION_PAGE
 from .pond import add_pond, record_calibration, stored_calibrations
@@ -158,4 +159,9 @@ async def test_settings_options_and_the_action_editor(instance, pond, page, dial
     await expect(page.get_by_role("option")).to_have_count(1)
     await page.get_by_role("option", name="Pond").click()
     await expect(page.get_by_role("option")).to_have_count(0)
+    reading = page.locator("ha-settings-row").filter(has_text="Reference reading")
+    await reading.locator("ha-checkbox").click()
+    await reading.get_by_role("spinbutton").fill("81")
     await dialog.picture("action")
+    await page.get_by_role("button", name="Perform action").click()
+    await until(lambda: stored_calibrations(client, pond), lambda stored: len(stored) == 2, "the action", PATIENCE)
