@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from unittest.mock import patch
+import warnings
 
 from homeassistant import bootstrap  # noqa: F401  (Home Assistant's import order starts here)
 from homeassistant.__main__ import main
@@ -28,16 +28,22 @@ def stop_with_parent() -> None:
     os.killpg(0, signal.SIGKILL)
 
 
+def replace(module: object, name: str, value: object) -> None:
+    """Patch without unittest.mock, whose import makes Home Assistant overlook most blocking calls."""
+    if not hasattr(module, name):
+        sys.exit(f"{module} no longer has {name}, so Home Assistant might reach beyond loopback")
+    setattr(module, name, value)
+
+
 if __name__ == "__main__":
     threading.Thread(target=stop_with_parent, daemon=True).start()
     # No setting stops Home Assistant fetching other integrations' icons from the internet,
     # looking up its route there, or listening for mDNS on every address.
-    with (
-        patch.object(brands, "BRANDS_CDN_URL", ""),
-        patch.object(network, "async_get_source_ip", return_value=LOOPBACK),
-        patch.object(zeroconf, "_async_get_zc_args", return_value={"interfaces": [LOOPBACK], "unicast": True}),
-    ):
-        exit_code = main()
+    replace(brands, "BRANDS_CDN_URL", "")
+    replace(network, "async_get_source_ip", lambda _target: LOOPBACK)
+    replace(zeroconf, "_async_get_zc_args", lambda _hass: {"interfaces": [LOOPBACK], "unicast": True})
+    warnings.filterwarnings("default", category=DeprecationWarning, module=r"custom_components\.")
+    exit_code = main()
     if exit_code == RESTART_EXIT_CODE:
         os.execv(sys.executable, sys.orig_argv)
     sys.exit(exit_code)

@@ -53,6 +53,24 @@ async def test_serves_the_frontend_and_the_api_on_loopback_alone(instance, page,
     await until(lambda: asyncio.to_thread(instance.problems, "complains"), bool, "the warning", 10)
 
 
+async def test_reports_an_integration_s_blocking_calls_and_deprecations(tmp_path):
+    careless = tmp_path / "custom_components/careless"
+    careless.mkdir(parents=True)
+    (careless / "manifest.json").write_text('{"domain": "careless", "name": "Careless", "version": "1.0.0"}')
+    (careless / "__init__.py").write_text("""
+import datetime
+
+async def async_setup(hass, config):
+    open(hass.config.path("configuration.yaml")).close()
+    datetime.datetime.utcnow()
+    return True
+""")
+    async with Instance(tmp_path, extra_yaml="careless:\n") as instance:
+        problems = "".join(instance.problems("careless"))
+    assert "Detected blocking call to open" in problems
+    assert "DeprecationWarning" in problems
+
+
 async def test_keeps_its_token_and_data_through_a_kill_and_a_restart(instance):
     client = instance.client
     killed = instance.pid
