@@ -109,6 +109,12 @@ async def test_a_log_has_a_limit(pond, monkeypatch):
         await pond.record(air=1500)
 
 
+async def test_a_log_cannot_outgrow_its_export(pond, monkeypatch):
+    monkeypatch.setattr("custom_components.probe_drift.engine.tables.export.MAX_LOG_BYTES", 10_000)
+    with pytest.raises(ServiceValidationError, match="downloaded and imported again"):
+        await pond.record(air=[1500] * 1000)
+
+
 async def test_the_schedule_is_response_data(home, pond):
     await home.add_sensor_probe("New")
     new, calibrated = (await home.act("get_schedule"))["probes"]

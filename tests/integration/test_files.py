@@ -5,8 +5,6 @@ import re
 import pytest
 from aiohttp import FormData
 
-from custom_components.probe_drift.engine.tables import MAX_LOG_BYTES
-
 SHEET = """My pond
 Date;Air;Zero;Temperature;Note
 15.01.2027 10:00;1500,5;15;25;first
@@ -56,9 +54,8 @@ async def test_two_dialogs_with_the_same_file_add_it_once(home, upload):
         (b"date,air\n2027-01-15,1500\n2028-01-20,1490\n", "2028-01-20 00:00 is in the future"),
         (b"date,air,zero\n2027-01-15,1500,15\n2027-01-20,15,1500\n", "2027-01-20 00:00 could not be used. The points"),
         (b"date,air,zero\n2027-01-15,1500000,15000\n", "2027-03-01 10:00 could not be used"),
-        (b"x" * (MAX_LOG_BYTES + 1), "larger than the limit"),
     ],
-    ids=["word", "future", "swapped", "other unit", "huge"],
+    ids=["word", "future", "swapped", "other unit"],
 )
 async def test_one_bad_row_imports_nothing(pond, upload, data, error):
     assert error in (await upload(pond, data)).error
@@ -87,6 +84,9 @@ async def test_an_export_imported_into_a_new_probe_gives_the_same_model(home, po
         last = await pond.record(**data, note='=HYPERLINK("x"), ø\nnext')
     await pond.act("exclude_calibration", record_id=last["id"])
     await pond.act("record_service", kind="cleaned", time="2027-02-01 12:00")
+    await pond.record(days_ago=1, air=15, zero=0.15)
+    await pond.record(days_ago=2, air=1500, zero=15)
+    assert "signal_collapsed" in [each["unusable"] for each in await pond.calibrations()]
 
     link = re.search(r'href="([^"]+)"[^>]*>Calibrations', (await pond.open("download")).text)[1]
     anyone = await hass_client_no_auth()

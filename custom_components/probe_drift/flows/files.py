@@ -65,7 +65,7 @@ class FileSteps(ProbeFlowBase):
         if user_input is not None:
             try:
                 imported = await self.hass.async_add_executor_job(self._read, user_input)
-                new, model = await self.hass.async_add_executor_job(_try_out, probe, imported.log)
+                new, model = await self.hass.async_add_executor_job(_try_out, probe, imported)
             except HomeAssistantError as err:
                 error = err
             else:
@@ -149,15 +149,17 @@ def _zone(name: str) -> tzinfo:
     return zone
 
 
-def _try_out(probe: Probe, imported: ProbeLog) -> tuple[ProbeLog, ProbeModel]:
+def _try_out(probe: Probe, imported: ImportedLog) -> tuple[ProbeLog, ProbeModel]:
     """Return the records that are new and the model that they would give, unless one of them cannot be used."""
     log = probe.logbook.log
-    new = new_records(log, imported)
+    new = new_records(log, imported.log)
     for record in newest_first(new)[:1]:
         check_not_future(record.time)
     model = fit_probe(in_order(adding(*new.calibrations, *new.services)(log)), probe.logbook.settings)
+    # An export is taken whole, with any record that its probe could not use either.
+    typed = () if "samples" in imported.columns else new.calibrations
     # A file in another unit can spoil the calibrations that follow it, too.
-    for calibration in (*new.calibrations, *log.calibrations):
+    for calibration in (*typed, *log.calibrations):
         if calibration.id in model.unusable and not (calibration.excluded or calibration.id in probe.model.unusable):
             try:
                 review(model, calibration)

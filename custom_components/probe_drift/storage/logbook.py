@@ -13,6 +13,7 @@ from homeassistant.helpers.storage import STORAGE_DIR
 from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
 from ..engine.probe import ProbeModel, ProbeSettings, fit_probe
 from ..engine.records import CalibrationRecord, ProbeLog, ServiceRecord
+from ..engine.tables import MAX_LOG_BYTES, fits_in_export
 from ..messages import failure, refusal
 from .entries_file import wait_until_listed
 from .format import in_order
@@ -39,10 +40,13 @@ def adding(*records: CalibrationRecord | ServiceRecord) -> Change:
         new = [record for record in records if record.id not in known]
         if len(known) + len(new) > MAX_RECORDS:
             raise refusal("too_many_records", limit=str(MAX_RECORDS))
-        return ProbeLog(
+        grown = ProbeLog(
             (*log.calibrations, *(record for record in new if isinstance(record, CalibrationRecord))),
             (*log.services, *(record for record in new if isinstance(record, ServiceRecord))),
         )
+        if not fits_in_export(grown):
+            raise refusal("log_too_large", limit=str(MAX_LOG_BYTES // 10**6))
+        return grown
 
     return change
 
