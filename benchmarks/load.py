@@ -7,6 +7,7 @@ import argparse
 import asyncio
 import gc
 import json
+import os
 import sqlite3
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from contextlib import closing
 from functools import partial
 from multiprocessing import get_context
 from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
@@ -242,7 +244,10 @@ def import_costs() -> str:
         "Probe Drift": [f"custom_components.{DOMAIN}.{name}" for name in own],
     }
     command = [sys.executable, "-c", _IMPORTS, json.dumps(list(groups.values()))]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(3)]
+    with TemporaryDirectory() as cache:
+        # The first run only compiles, as the first start after an update does.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
+        _, *runs = (json.loads(subprocess.check_output(command, env=environment)) for _ in range(4))
     rows = [
         (name, *(median(results[index][part] for results, _ in runs) for part in (0, 1)))
         for index, name in enumerate(groups)
