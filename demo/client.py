@@ -88,15 +88,9 @@ class Client:
         )
         return result.get("response")
 
-    async def upload(self, name: str, content: bytes) -> str:
-        """Upload a file as a flow's file selector does, and return the ID to submit."""
-        form = aiohttp.FormData()
-        form.add_field("file", content, filename=name)
-        return str((await self.request("POST", "/api/file_upload", data=form))["file_id"])
-
-    async def config_flow(self, domain: str, *, reconfigure: str | None = None) -> Flow:
-        """Start adding an entry, or reconfiguring the one with the given ID."""
-        return await self._flow(f"{ENTRIES}/flow", handler=domain, entry_id=reconfigure)
+    async def config_flow(self, domain: str) -> Flow:
+        """Start adding an entry."""
+        return await self._flow(f"{ENTRIES}/flow", handler=domain)
 
     async def subentry_flow(self, entry_id: str, subentry_type: str, *, reconfigure: str | None = None) -> Flow:
         """Start adding a subentry, or reconfiguring the one with the given ID."""
@@ -107,10 +101,6 @@ class Client:
     async def options_flow(self, entry_id: str) -> Flow:
         """Start changing an entry's options."""
         return await self._flow(f"{ENTRIES}/options/flow", handler=entry_id)
-
-    async def repair_flow(self, domain: str, issue_id: str) -> Flow:
-        """Start fixing an issue."""
-        return await self._flow("/api/repairs/issues/fix", handler=domain, issue_id=issue_id)
 
     async def _flow(self, path: str, **fields: object) -> Flow:
         step = await self.request("POST", path, {key: value for key, value in fields.items() if value is not None})
