@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.accuracy import SCENARIOS, real_records, score
 from benchmarks.real_probes import FILES
-from probe_drift import MODELS, Break, correct
+from probe_drift import MODELS, Break, Calibration, correct
 from probe_drift.models import fit, priors
 from probe_drift.models.forecast import evaluate
 from probe_drift.models.smoother import Smoother
@@ -223,3 +223,13 @@ def test_a_fall_is_believed_more_after_long_neglect():
     usual, neglected = (read([*log, calibration(day, 12)], [day], 12).value for day in (140, 200))
     assert 95 < neglected < 100.5
     assert usual < 92
+
+
+def test_offline_the_interval_does_not_jump_at_an_air_only_calibration():
+    day = 86400.0
+    calibrations = [
+        Calibration(14 * day * index, 15, 14.85, 0.5, 0.02, baseline_measured=index in (0, 3)) for index in range(5)
+    ]
+    moments = np.array([item.time for item in calibrations[1:]])
+    before, after = (correct(moments + step, [1500] * 4, calibrations, mode="offline").std for step in (-1, 1))
+    np.testing.assert_allclose(before, after, rtol=0.01)

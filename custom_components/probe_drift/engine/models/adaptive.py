@@ -113,14 +113,20 @@ def _forecast(data: Measurements, days: Floats, anchors: Indices) -> Moments[Flo
     since_zero = days - data.zeros.days[data.zero_of[anchors]]
     zero = evaluate(online.zero_forecasts, chosen, since_zero, priors.BASELINE.reach)
     gain = evaluate(online.gain_forecasts, chosen, days - data.days[anchors], priors.SENSITIVITY.reach)
-    return _combine(data, anchors, zero, online.zero_variances[chosen], gain)
+    shared = np.minimum(zero[1], data.shared(online.zero_variances[chosen], anchors))
+    return _combine(zero, shared, gain, data.scale[anchors], data.turn[anchors])
 
 
 def _smooth(data: Measurements, days: Floats, anchors: Indices) -> Moments[Floats]:
     zeros = Smoother(priors.BASELINE, data.zeros)
     own_zeros, own_variances = zeros.predict(data.days, data.zero_of)
     gain = Smoother(priors.SENSITIVITY, data.gains(own_zeros)).predict(days, anchors)
-    return _combine(data, anchors, zeros.predict(days, data.zero_of[anchors]), own_variances[anchors], gain)
+    zero = zeros.predict(days, data.zero_of[anchors])
+    # Between two calibrations, the line's pivot moves from that of the one to that of the other.
+    following, weight = data.towards_next(days, anchors)
+    before, after = (np.minimum(zero[1], data.shared(own_variances[ends], ends)) for ends in (anchors, following))
+    turn = data.turn[anchors] + weight * (data.turn[following] - data.turn[anchors])
+    return _combine(zero, before + weight * (after - before), gain, data.scale[anchors], turn)
 
 
 def _filter(data: Measurements, wanted: Collection[int]) -> _Online:
@@ -152,11 +158,10 @@ def _filter(data: Measurements, wanted: Collection[int]) -> _Online:
 
 
 def _combine(
-    data: Measurements, anchors: Indices, zero: tuple[Floats, Floats], at_anchors: Floats, gain: tuple[Floats, Floats]
+    zero: tuple[Floats, Floats], shared: Floats, gain: tuple[Floats, Floats], scale: Floats, turn: Floats
 ) -> Moments[Floats]:
-    """Join the means and variances of both series. `at_anchors` is the zero's variance at each one's calibration."""
-    scale, shared = data.scale[anchors], np.minimum(zero[1], data.shared(at_anchors, anchors))
-    return _in_raw_units(*zero, shared, np.copysign(np.exp(gain[0]), scale), gain[1], scale, data.turn[anchors])
+    """Join the means and variances of both series."""
+    return _in_raw_units(*zero, shared, np.copysign(np.exp(gain[0]), scale), gain[1], scale, turn)
 
 
 def _in_raw_units(

@@ -48,6 +48,13 @@ class Measurements:
         values = np.log(np.abs(c.sensitivity) * np.clip(turned, 0.25, 4.0))
         return Series(self.days, values, self._noise, c.new_level, c.new_trend)
 
+    def towards_next(self, days: Floats, positions: Indices) -> tuple[Indices, Floats]:
+        """Return each position's successor within its segment, or else itself, and how far `days` are along the gap."""
+        following = np.minimum(positions + 1, len(self.days) - 1)
+        following = np.where(self.columns.new_level[following], positions, following)
+        gap = self.days[following] - self.days[positions]
+        return following, np.clip((days - self.days[positions]) / np.where(gap > 0, gap, np.inf), 0.0, 1.0)
+
     def shared(self, zero_variances: Floats, positions: Indices) -> Floats:
         """Return how much of the zero's variance may cancel at the pivot after the calibrations at `positions`.
 
