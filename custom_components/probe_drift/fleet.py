@@ -102,6 +102,7 @@ class Fleet:
         settings = ProbeSettings(
             membrane=probe.config.membrane,
             pressure=probe.surroundings.usual_pressure,
+            temperature=probe.config.temperature.value,
             salinity=probe.surroundings.usual_salinity,
             model=self.settings.model,
             length=self.settings.length,

@@ -105,6 +105,8 @@ class Dialog:
         errors = (result.get("errors") or {}).values()
         self.error = " ".join(strings["error"][key] for key in errors).format_map(placeholders)
         match result["type"]:
+            case FlowResultType.ABORT if result.get("translation_domain") == "homeassistant":
+                text = ""
             case FlowResultType.ABORT:
                 text = strings["abort"][result["reason"]]
             case FlowResultType.SHOW_PROGRESS:

@@ -40,6 +40,12 @@ async def test_a_sheet_is_previewed_imported_and_adds_nothing_twice(home, upload
     assert (await upload(probe, SHEET)).step == "nothing_new"
 
 
+async def test_a_heated_tank_s_temperature_stands_in_for_a_missing_one(home, upload):
+    probe = await home.add_sensor_probe("Pond", 1203)
+    await (await upload(probe, b"date,air,zero\n2027-03-01 09:00,1500,15\n")).submit()
+    assert probe.saturation == 80
+
+
 async def test_two_dialogs_with_the_same_file_add_it_once(home, upload):
     probe = await home.add_sensor_probe("Pond")
     for dialog in [await upload(probe, SHEET), await upload(probe, SHEET)]:

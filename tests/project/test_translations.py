@@ -30,8 +30,6 @@ GLUE = [path for path in INTEGRATION.rglob("*.py") if not {"engine", "loggers"} 
 NODES = [node for path in GLUE for node in ast.walk(ast.parse(path.read_text()))]
 LITERALS = {node.value for node in NODES if isinstance(node, ast.Constant) and isinstance(node.value, str)}
 PROBE = STRINGS["config_subentries"]["probe"]
-# Home Assistant ends flows with these by itself.
-CORE_ABORTS = {"already_in_progress", "reauth_successful", "reconfigure_successful"}
 
 
 def placeholders(text):
@@ -111,7 +109,7 @@ def test_flows_have_no_unused_text(strings, flow):
         assert all(hasattr(flow, f"async_step_{each}") for each in (name, *step.get("menu_options", ())))
         for form in (step, *step.get("sections", {}).values()):
             assert set(form.get("data", ())) == set(form.get("data_description", ()))
-    assert {*strings["error"], *strings["abort"]} - CORE_ABORTS <= LITERALS
+    assert {*strings["error"], *strings["abort"]} <= LITERALS
 
 
 def test_every_abort_has_a_text():

@@ -71,7 +71,7 @@ def _time(probe: Probe, data: Mapping[str, Any]) -> float:
 
 def _conditions(probe: Probe, data: Mapping[str, Any]) -> Conditions:
     # Today's sensors say nothing about a day in the past.
-    known = Conditions(probe.config.temperature.value) if ATTR_TIME in data else probe.surroundings.read()
+    known = Conditions() if ATTR_TIME in data else probe.surroundings.read()
     return Conditions(
         data.get(ATTR_TEMPERATURE, known.temperature), data.get(ATTR_PRESSURE, known.pressure), known.salinity
     )

@@ -38,11 +38,12 @@ _SMALLEST, _LARGEST = 1e-30, 1e30
 
 @dataclass(frozen=True, slots=True)
 class Setting:
-    """The membrane, and the pressure and salinity that stand in for unknown ones."""
+    """The membrane, and the conditions that stand in for unknown ones. Without a temperature, one is guessed."""
 
     membrane: Membrane
     pressure: float
     salinity: float
+    temperature: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +88,7 @@ def derive(record: CalibrationRecord, setting: Setting, zero: Calibration | None
         conditions = [r.point.conditions for r in upper]
         meter_error = min(r.level_std / r.level for r in upper)
 
-    temperatures = [each.temperature for each in conditions if each.temperature is not None]
+    temperatures = [known for each in conditions if (known := _temperature(each, setting)) is not None]
     if len(temperatures) == len(conditions):
         return Derived(calibration, response, sum(temperatures) / len(temperatures), 0.0, meter_error)
     error = _guess_error(setting)
@@ -107,9 +108,14 @@ def _guess_error(setting: Setting) -> float:
     return math.hypot(per_degree, membrane.uncertainty) * _GUESSED_TEMPERATURE_STD
 
 
+def _temperature(conditions: Conditions, setting: Setting) -> float | None:
+    return setting.temperature if conditions.temperature is None else conditions.temperature
+
+
 def _filled(conditions: Conditions, setting: Setting) -> tuple[float, float, float]:
     """Return temperature, pressure and salinity, with stand-ins for those not known."""
-    temperature = _GUESSED_TEMPERATURE if conditions.temperature is None else conditions.temperature
+    if (temperature := _temperature(conditions, setting)) is None:
+        temperature = _GUESSED_TEMPERATURE
     pressure = setting.pressure if conditions.pressure is None else conditions.pressure
     salinity = setting.salinity if conditions.salinity is None else conditions.salinity
     if not plausible_temperature(temperature):
@@ -167,7 +173,7 @@ def _reference(point: Point, setting: Setting) -> tuple[float, float]:
         raise refusal("not_finite")
     per_unit = 1.0
     if point.unit == OxygenUnit.MG_PER_L:
-        if point.conditions.temperature is None:
+        if _temperature(point.conditions, setting) is None:
             raise refusal("temperature_needed")
         temperature, pressure, salinity = _filled(point.conditions, setting)
         per_unit = 100 / benson_krause(temperature, salinity, pressure)

@@ -47,6 +47,7 @@ class ProbeSettings:
     """How to model a probe. With no membrane, temperature is not compensated.
 
     `pressure` (hPa at the station) and `salinity` (g/kg) stand in wherever a record or a reading has none.
+    `temperature` is a heated tank's, and stands in for a record's only.
     """
 
     membrane: Membrane | None = None
@@ -55,6 +56,7 @@ class ProbeSettings:
     model: str = "adaptive"
     length: float | None = None
     learn_length: bool = False
+    temperature: float | None = None
 
     def __post_init__(self) -> None:
         if not plausible_pressure(self.pressure):
@@ -109,7 +111,7 @@ class Review:
 
 def fit_probe(log: ProbeLog, settings: ProbeSettings) -> "ProbeModel":
     """Return the model of a probe. This is the slow part. Records that cannot be used are listed in `unusable`."""
-    setting = Setting(settings.membrane or UNCOMPENSATED, settings.pressure, settings.salinity)
+    setting = Setting(settings.membrane or UNCOMPENSATED, settings.pressure, settings.salinity, settings.temperature)
     history = walk(log, setting)
     learned = learn_membrane(history)
     if learned != setting.membrane:
