@@ -16,7 +16,7 @@ SIGNAL_SENSOR = "sensor.simulated_probe_signal"
 TEMPERATURE_SENSOR = "sensor.simulated_water_temperature"
 
 
-async def furnish(instance: Instance, station: Station, entry_id: str | None) -> None:
+async def furnish(instance: Instance, station: Station, entry_id: str | None = None) -> None:
     """Add a station's probes and record their past. An earlier run that was cut short may have left its entry."""
     client, logger = instance.client, station.logger
     entry_id = entry_id or await add_source(client, logger)

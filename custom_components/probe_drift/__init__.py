@@ -15,8 +15,8 @@ from .const import CONF_MAKE, DOMAIN, SOURCE_ENTITIES
 from .coordinator import EntityCoordinator, LoggerCoordinator, ProbeDriftConfigEntry
 from .download import DownloadView
 from .fleet import FLEET, Fleet
-from .removal import async_forget_removed
-from .renames import async_follow_renames
+from .fleet.removal import async_forget_removed
+from .fleet.renames import async_follow_renames
 from .services import async_setup_services
 from .storage.memory import Memory
 

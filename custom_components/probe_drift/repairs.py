@@ -9,7 +9,7 @@ from homeassistant.exceptions import HomeAssistantError
 
 from .const import SUBENTRY_PROBE
 from .fleet import FLEET
-from .issues import Issue
+from .fleet.issues import Issue
 from .messages import as_text, explain
 
 

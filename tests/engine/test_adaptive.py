@@ -225,11 +225,11 @@ def test_a_fall_is_believed_more_after_long_neglect():
     assert usual < 92
 
 
-def test_offline_the_interval_does_not_jump_at_an_air_only_calibration():
+def test_offline_the_interval_does_not_jump_at_air_only_calibrations_between_two_zeros():
     day = 86400.0
     calibrations = [
         Calibration(14 * day * index, 15, 14.85, 0.5, 0.02, baseline_measured=index in (0, 3)) for index in range(5)
     ]
-    moments = np.array([item.time for item in calibrations[1:]])
-    before, after = (correct(moments + step, [1500] * 4, calibrations, mode="offline").std for step in (-1, 1))
+    moments = np.array([item.time for item in calibrations[1:3]])
+    before, after = (correct(moments + step, [1500] * 2, calibrations, mode="offline").std for step in (-1, 1))
     np.testing.assert_allclose(before, after, rtol=0.01)

@@ -16,7 +16,7 @@ from simulator import Settable
 
 from .hindsight import HOUR, NOW, archive_of, downloaded, fetch, give_past, hold
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "archive_v1.hours"
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1/archive.hours"
 THERMOMETER = {"source": "entity", "entity_id": "sensor.water"}
 
 

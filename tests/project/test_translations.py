@@ -15,8 +15,8 @@ from custom_components.probe_drift.engine.membrane import PRESETS
 from custom_components.probe_drift.engine.models import MODELS
 from custom_components.probe_drift.engine.records import CalibrationKind, ServiceKind
 from custom_components.probe_drift.engine.schedule import Measure, Rule
+from custom_components.probe_drift.fleet.issues import Issue
 from custom_components.probe_drift.flows.probe import ProbeSubentryFlow
-from custom_components.probe_drift.issues import Issue
 from custom_components.probe_drift.loggers import Make
 from custom_components.probe_drift.probes.config import QUANTITIES, Origin
 from custom_components.probe_drift.probes.status import Status

@@ -14,8 +14,8 @@ from homeassistant.util.ulid import ulid_now
 from ..const import CONF_CHANNEL, DOMAIN
 from ..engine.membrane import PRESETS
 from ..engine.records import ServiceKind, ServiceRecord
+from ..fleet.moving import async_move_probe
 from ..messages import as_text, refusal
-from ..moving import async_move_probe
 from ..probes.config import CONF_PROBE_TYPE, CONF_UNIT, QUANTITIES
 from ..probes.probe import Probe
 from ..probes.recording import recording_time

@@ -10,12 +10,12 @@ from typing import Any, Final
 import numpy as np
 from homeassistant.core import HomeAssistant
 
-from .const import HOUR, MINUTE
-from .engine.probe import ProbeModel
-from .engine.schedule import Rule, ScheduleSettings, allocate, due, uncertainty
-from .probes.outlook import RULE_UNCALIBRATED, Outlook
-from .probes.probe import Probe
-from .storage.memory import Memory
+from ..const import HOUR, MINUTE
+from ..engine.probe import ProbeModel
+from ..engine.schedule import Rule, ScheduleSettings, allocate, due, uncertainty
+from ..probes.outlook import RULE_UNCALIBRATED, Outlook
+from ..probes.probe import Probe
+from ..storage.memory import Memory
 
 # A due date stays put until the schedule has moved it by an hour and by this share of the interval.
 STEADY_SHARE: Final = 0.02

@@ -12,18 +12,18 @@ from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.signal_type import SignalType
 
-from .const import DOMAIN
-from .coordinator import ProbeDriftConfigEntry
-from .engine.probe import ProbeSettings
-from .hindsight.chronicle import Chronicle
+from ..const import DOMAIN
+from ..coordinator import ProbeDriftConfigEntry
+from ..engine.probe import ProbeSettings
+from ..hindsight.chronicle import Chronicle
+from ..messages import refusal
+from ..probes.excursion import Excursion
+from ..probes.probe import Probe, Topic
+from ..settings import Settings
+from ..storage.logbook import Logbook
+from ..storage.memory import Memory
 from .issues import Issue, async_clear_issues, async_raise_issue, async_sync_issues
-from .messages import refusal
 from .planner import Planner
-from .probes.excursion import Excursion
-from .probes.probe import Probe, Topic
-from .settings import Settings
-from .storage.logbook import Logbook
-from .storage.memory import Memory
 
 FLEET: Final[HassKey[Fleet]] = HassKey(DOMAIN)
 # Sent with a probe's id when it is loaded or unloaded, and when its outlook changes.

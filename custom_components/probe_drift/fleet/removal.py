@@ -4,8 +4,8 @@ from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntr
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from .const import DOMAIN
-from .fleet import FLEET
+from ..const import DOMAIN
+from . import FLEET
 
 
 @callback

@@ -5,12 +5,12 @@ from enum import StrEnum
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from .const import DOMAIN
-from .messages import as_text
-from .probes.excursion import Phase
-from .probes.outlook import RULE_UNCALIBRATED
-from .probes.probe import Probe
-from .storage.log_file import Trouble
+from ..const import DOMAIN
+from ..messages import as_text
+from ..probes.excursion import Phase
+from ..probes.outlook import RULE_UNCALIBRATED
+from ..probes.probe import Probe
+from ..storage.log_file import Trouble
 
 
 class Issue(StrEnum):

@@ -5,7 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from .const import DOMAIN
+from ..const import DOMAIN
 
 
 async def async_move_probe(hass: HomeAssistant, probe: ConfigSubentry, old: ConfigEntry, new: ConfigEntry) -> None:

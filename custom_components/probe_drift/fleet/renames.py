@@ -4,8 +4,8 @@ from homeassistant.const import CONF_ENTITY_ID
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
-from .const import CONF_CHANNEL, CONF_MAKE, DOMAIN, SOURCE_ENTITIES
-from .probes.config import QUANTITIES
+from ..const import CONF_CHANNEL, CONF_MAKE, DOMAIN, SOURCE_ENTITIES
+from ..probes.config import QUANTITIES
 
 
 @callback
