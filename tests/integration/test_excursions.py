@@ -1,7 +1,11 @@
 """A probe that is out of the tank gives no value, and is never muted for good."""
 
+import asyncio
+from unittest.mock import patch
+
 import pytest
 from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.helpers.storage import Store
 from pytest_homeassistant.common import async_capture_events
 
 
@@ -86,6 +90,19 @@ async def test_the_newer_of_two_wizards_wins(pond):
     assert pond.status == "calibrating"
     await (await (await newer.submit(signal=1495)).choose("save")).submit()
     assert [each["points"][0]["samples"] for each in await pond.calibrations()][1:] == [[1495]]
+
+
+async def test_a_wizard_that_is_taken_over_as_it_starts_to_measure_ends(pond):
+    older, newer = await pond.open("calibrate_air"), await pond.open()
+    save, both_writing = Store.async_save, asyncio.Barrier(2)
+
+    async def save_on_a_slow_disk(store, data):
+        await both_writing.wait()
+        await save(store, data)
+
+    with patch.object(Store, "async_save", save_on_a_slow_disk):
+        await asyncio.gather(older.submit(), newer.choose("calibrate_air"))
+    assert (older.step, newer.step, pond.status) == ("taken_over", "air", "calibrating")
 
 
 async def test_two_wizards_that_both_reach_the_review_both_save(home, pond):

@@ -1,6 +1,7 @@
 """The wizard's first half: getting the air, zero and reference points."""
 
 import asyncio
+from abc import ABC, abstractmethod
 from statistics import fmean
 from typing import Any, Final, override
 
@@ -37,7 +38,7 @@ def checked_note(user_input: dict[str, Any]) -> str:
     return note
 
 
-class PointSteps(ProbeFlowBase):
+class PointSteps(ProbeFlowBase, ABC):
     """Collects points, and keeps the probe's value withheld while it is out of the tank."""
 
     def __init__(self) -> None:
@@ -52,9 +53,9 @@ class PointSteps(ProbeFlowBase):
         self._typed: Input = None
         self._task: asyncio.Task[Point] | None = None
 
+    @abstractmethod
     async def _async_next(self) -> SubentryFlowResult:
         """Go on, now that a point has come in."""
-        raise NotImplementedError
 
     async def _async_hold(self, *, measuring: bool = False) -> Probe:
         """Withhold the value. The newest wizard wins, since an older one may be a forgotten tab."""
