@@ -25,6 +25,14 @@ from .pond import stored_calibrations
 from .processes import has_ended
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_as_in_a_terminal():
+    """Tests run in the background would hand down an ignored SIGINT, which bash cannot trap."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 class Demo:
     def __init__(self, process, folder):
         self.process, self.folder = process, folder
