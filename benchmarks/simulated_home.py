@@ -205,11 +205,7 @@ def _measured(probe: Probe, when: float) -> dict[str, list[float]]:
 
 
 def entry(
-    title: str,
-    data: Mapping[str, Any],
-    channels: Mapping[int, str],
-    temperature: Mapping[str, Any],
-    options: Mapping[str, Any] | None = None,
+    title: str, data: Mapping[str, Any], channels: Mapping[int, str], temperature: Mapping[str, Any]
 ) -> ConfigEntry:
     """Return a config entry with a probe on each channel, by the probe's number."""
     probes = [
@@ -226,7 +222,7 @@ def entry(
         domain=DOMAIN,
         title=title,
         data=data,
-        options=options,
+        options=None,
         subentries_data=probes,
         source="user",
         unique_id=title,

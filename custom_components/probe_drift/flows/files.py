@@ -157,7 +157,7 @@ def _try_out(probe: Probe, imported: ImportedLog) -> tuple[ProbeLog, ProbeModel]
         check_not_future(record.time)
     model = fit_probe(in_order(adding(*new.calibrations, *new.services)(log)), probe.logbook.settings)
     # An export is taken whole, with any record that its probe could not use either.
-    typed = () if "samples" in imported.columns else new.calibrations
+    typed = () if imported.exported else new.calibrations
     # A file in another unit can spoil the calibrations that follow it, too.
     for calibration in (*typed, *log.calibrations):
         if calibration.id in model.unusable and not (calibration.excluded or calibration.id in probe.model.unusable):

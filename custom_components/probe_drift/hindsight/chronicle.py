@@ -88,7 +88,7 @@ class Chronicle:
     @callback
     def _async_catch_up(self, probe: Probe) -> None:
         if self._unsaved:
-            self._hass.async_create_task(self._async_save(), "probe_drift archive")
+            self._hass.async_create_task(self._async_write(), "probe_drift archive")
         # A log that cannot be read is not truly empty, and must not cost the hours their values.
         if self._removed or probe.logbook.trouble or not has_recorder(self._hass):
             return

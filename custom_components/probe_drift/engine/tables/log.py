@@ -18,12 +18,16 @@ from .timing import find_time_columns
 
 @dataclass(frozen=True, slots=True)
 class ImportedLog:
-    """A file's records, the heading used for each role, how many rows held nothing new, and what was assumed."""
+    """A file's records, the heading used for each role, how many rows held nothing new, and what was assumed.
+
+    `exported` tells a probe's own export from an owner's sheet.
+    """
 
     log: ProbeLog
     columns: Mapping[str, str]
     skipped: int
     notices: tuple[Notice, ...] = ()
+    exported: bool = False
 
 
 def read_log(
@@ -62,7 +66,7 @@ def read_log_as(data: bytes, dialect: Dialect) -> ImportedLog:
     if repeats := len(records) - len(unique):
         table.notices.append(Notice(f"Skipped {counted(repeats, 'row')} that repeated another."))
     columns = {"time": entries.time_heading} | {role: table.headings[index] for role, index in roles.items()}
-    return ImportedLog(_log(unique.values()), columns, len(entries.skipped) + repeats, tuple(table.notices))
+    return ImportedLog(_log(unique.values()), columns, len(entries.skipped) + repeats, tuple(table.notices), exported)
 
 
 def new_records(existing: ProbeLog, imported: ProbeLog) -> ProbeLog:

@@ -43,9 +43,10 @@ def find_parts(headings: Sequence[str]) -> dict[str, int]:
     return parts
 
 
-def clock_parts(parts: Mapping[str, int]) -> dict[str, int]:
-    """Return the parts that make the time of day."""
-    return {part: index for part, index in parts.items() if part in _CLOCK}
+def split_parts(parts: Mapping[str, int]) -> tuple[dict[str, int], dict[str, int]]:
+    """Return the parts that make the date, and those that make the time of day."""
+    of_date = {part: index for part, index in parts.items() if part not in _CLOCK}
+    return of_date, {part: index for part, index in parts.items() if part in _CLOCK}
 
 
 def spelled_date(cells: Mapping[str, Cells]) -> Cells:

@@ -14,7 +14,7 @@ from .dates import midnights, read_days
 from .errors import Notice, TableError, counted
 from .layout import EPOCH_SECONDS, SERIAL_DAYS
 from .numerals import numeral
-from .parts import clock_parts, spelled_clock, spelled_date, with_colons
+from .parts import spelled_clock, spelled_date, split_parts, with_colons
 from .spellings import read_fields
 from .table import Body, Column, Table
 from .timing import TimeColumns
@@ -71,8 +71,7 @@ def _date_and_clock(body: Body, where: TimeColumns) -> tuple[Column, Column | No
         cells = spell({part: column.cells for part, column in columns.items()})
         return Column(" + ".join(c.heading for c in columns.values()), "", cells, next(iter(columns.values())).rows)
 
-    of_clock = clock_parts(where.parts)
-    of_date = {part: index for part, index in where.parts.items() if part not in of_clock}
+    of_date, of_clock = split_parts(where.parts)
     date = spelled(of_date, spelled_date) if where.date is None else body.columns[where.date]
     suffixes = [body.columns[index] for index in where.suffixes]
     if where.clock is None and not of_clock:
@@ -83,8 +82,9 @@ def _date_and_clock(body: Body, where: TimeColumns) -> tuple[Column, Column | No
 
 def _punctuated(clock: Column) -> Column:
     """Return times of day such as 0930 or 093000 with colons. Only a steady width tells them from a count."""
-    widths = set(np.strings.str_len(clock.cells[np.strings.isdecimal(clock.cells)]).tolist())
-    if widths not in ({4}, {6}) or _IN_SECONDS.search(clock.heading) or np.strings.isdecimal(clock.cells).mean() < 0.5:
+    bare = np.strings.isdecimal(clock.cells)
+    widths = set(np.strings.str_len(clock.cells[bare]).tolist())
+    if widths not in ({4}, {6}) or _IN_SECONDS.search(clock.heading) or bare.mean() < 0.5:
         return clock
     return replace(clock, cells=with_colons(clock.cells, max(widths)))
 

@@ -10,7 +10,7 @@ from .errors import TableError
 from .headings import find_column, listed, names_other_time, names_time, words
 from .layout import time_likeness
 from .numerals import is_missing
-from .parts import clock_parts, find_parts
+from .parts import find_parts, split_parts
 from .spellings import is_clock, is_date
 from .table import Table
 from .zones import zone_named
@@ -68,8 +68,9 @@ def find_time_columns(table: Table, name: str | None = None) -> TimeColumns:
         return TimeColumns(date, None, suffixes, place=place)
     beside = (parts["year"] if date is None else date) + 0.5
     clock = min(clocks, key=lambda index: abs(index - beside), default=None)
-    of_clock = clock_parts(parts) if clock is None else {}
-    of_date = {part: index for part, index in parts.items() if date is None and part not in clock_parts(parts)}
+    date_parts, clock_parts = split_parts(parts)
+    of_date = date_parts if date is None else {}
+    of_clock = clock_parts if clock is None else {}
     # Midnight may be all that the first rows show, and its offset still counts.
     timed = clock is not None or of_clock or (date is not None and any(":" in cell for cell in table.sample(date)))
     return TimeColumns(date, clock, suffixes if timed else (), of_date | of_clock, place)
