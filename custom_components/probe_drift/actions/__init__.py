@@ -1,1 +1,0 @@
-"""What the actions take, and how they turn it into records."""
