@@ -29,7 +29,7 @@ from homeassistant.setup import async_setup_component
 from tqdm import trange
 
 from custom_components.probe_drift.const import DAY, DEFAULT_SCAN_INTERVAL, DOMAIN, HOUR
-from custom_components.probe_drift.engine.models.tracker import Tracker
+from custom_components.probe_drift.engine.drift.tracker import Tracker
 from simulator.makes.generic_json import JsonLogger
 from simulator.sources import Thermometer
 

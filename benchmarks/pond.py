@@ -5,8 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from probe_drift.probe import OxygenSeries, ProbeSettings, fit_probe
-from probe_drift.records import CalibrationRecord, Conditions, Point, PointKind, ProbeLog, ServiceKind, ServiceRecord
+from probe_drift.oxygen.oxygen_model import OxygenSeries, ProbeSettings, fit_probe
+from probe_drift.records import (
+    CalibrationRecord,
+    Conditions,
+    MaintenanceKind,
+    MaintenanceRecord,
+    Point,
+    PointKind,
+    ProbeLog,
+)
 
 Array = NDArray[np.float64]
 
@@ -40,7 +48,7 @@ def simulate(
     loss_per_day: float = 0.001,
     barometer: bool = True,
     serviced: bool = False,
-    air_before_service: bool = True,
+    air_before_maintenance: bool = True,
 ) -> Year:
     """Return a year from a random season on, with a calibration each month: zero and air once, then air only.
 
@@ -73,14 +81,14 @@ def simulate(
         conditions = Conditions(float(thermometer[hour]), float(pressure[hour]) if barometer else None)
         return Point(kind=kind, samples=tuple(samples.tolist()), conditions=conditions, resolution=1.0)
 
-    calibrations, services = [], []
+    calibrations, maintenance = [], []
     for hour in range(0, HOURS, MONTH):
         if serviced and hour:
-            if air_before_service:
+            if air_before_maintenance:
                 before = point(PointKind.AIR, hour, gain_before[hour] * in_air[hour])
                 calibrations.append(CalibrationRecord(id=f"before {hour}", time=hour * HOUR - 900, points=(before,)))
-            services.append(
-                ServiceRecord(id=f"refill {hour}", time=hour * HOUR - 600, kind=ServiceKind.NEW_ELECTROLYTE)
+            maintenance.append(
+                MaintenanceRecord(id=f"refill {hour}", time=hour * HOUR - 600, kind=MaintenanceKind.NEW_ELECTROLYTE)
             )
         points = [point(PointKind.AIR, hour, np.exp(log_gain[hour]) * in_air[hour])]
         if not hour:
@@ -92,7 +100,7 @@ def simulate(
         raw=np.round(zero + np.exp(log_gain) * in_air * saturation + rng.normal(0, _NOISE, HOURS)),
         temperature=thermometer,
         pressure=pressure if barometer else None,
-        log=ProbeLog(tuple(calibrations), tuple(services)),
+        log=ProbeLog(tuple(calibrations), tuple(maintenance)),
         truth=saturation * dry_air / (1013.25 - vapour) * _garcia_gordon(temperature),
     )
 
@@ -104,7 +112,7 @@ def live(year: Year, settings: ProbeSettings) -> OxygenSeries:
         now, month = year.times[start], slice(start, start + MONTH)
         known = ProbeLog(
             tuple(record for record in year.log.calibrations if record.time <= now),
-            tuple(service for service in year.log.services if service.time <= now),
+            tuple(job for job in year.log.maintenance if job.time <= now),
         )
         pressure = None if year.pressure is None else year.pressure[month]
         months.append(

@@ -12,8 +12,8 @@ import numpy as np
 from tqdm import tqdm
 
 from probe_drift import Calibration, correct
-from probe_drift.models import fit
-from probe_drift.schedule import Measure, ScheduleSettings, allocate, due, uncertainty
+from probe_drift.drift import fit
+from probe_drift.schedule.budget import Measure, ScheduleSettings, allocate, due, uncertainty
 
 from .probes import DAY, HOUR, Floats, Habits, Probe
 from .tables import markdown

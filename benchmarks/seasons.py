@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.pond import MEAN_PRESSURE, MONTH, excellent, live, simulate
 from benchmarks.tables import markdown
-from probe_drift.membrane import PRESETS
-from probe_drift.models import fit
-from probe_drift.probe import ProbeSettings, fit_probe
+from probe_drift.drift import fit
+from probe_drift.oxygen.membrane import PRESETS
+from probe_drift.oxygen.oxygen_model import ProbeSettings, fit_probe
 from probe_drift.records import CalibrationRecord, Conditions, Point, PointKind, ProbeLog
 
 SEEDS = range(100, 140)
@@ -54,7 +54,7 @@ def servicing() -> Rows:
     for loss, before in ((0.003, True), (0.001, True), (0.0, True), (0.003, False)):
         squares = np.empty((2, len(SEEDS), 12))
         for column, seed in enumerate(SEEDS):
-            year = simulate(seed, 0.024, loss_per_day=loss, serviced=True, air_before_service=before)
+            year = simulate(seed, 0.024, loss_per_day=loss, serviced=True, air_before_maintenance=before)
             for row, model in enumerate(("adaptive", "stepwise")):
                 seen = live(year, ProbeSettings(PRESETS["dfrobot"], MEAN_PRESSURE, model=model))
                 squares[row, column] = ((seen.concentration - year.truth) ** 2).reshape(-1, MONTH).mean(axis=1)

@@ -23,7 +23,7 @@ from homeassistant.setup import async_setup_component
 
 from custom_components.probe_drift.const import DAY, DOMAIN
 from custom_components.probe_drift.engine.records import CalibrationRecord, Conditions, Point, PointKind, ProbeLog
-from custom_components.probe_drift.fleet import FLEET
+from custom_components.probe_drift.fleet.manager import FLEET
 from custom_components.probe_drift.storage.log_file import LogFile
 from custom_components.probe_drift.storage.logbook import storage_folder
 from simulator.probe import Character, Place, Probe

@@ -14,7 +14,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern  # type: ign
 from tqdm import tqdm
 
 from probe_drift import Mode, correct
-from probe_drift.models import fit
+from probe_drift.drift import fit
 
 from .probes import DAY, HOUR, START, Floats, Habits, Probe, Record
 from .tables import markdown

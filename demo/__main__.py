@@ -16,9 +16,9 @@ from .configuration import ROOT, link_integration
 from .dashboard import show_dashboard
 from .fish_room import MAIN_SOURCE, OTHER_SOURCES, STORIES, build_station
 from .folder import open_folder
-from .furnishing import furnish, keep_reporting
 from .instance import PASSWORD, USERNAME, Instance, InstanceError
 from .owner import AddedProbe, list_probes
+from .seeding import furnish, keep_reporting
 
 SHOWN = ("oxygen_saturation", "dissolved_oxygen", "next_calibration", "calibration_due")
 # How long a later run waits for values. A visitor may have left a probe serviced but uncalibrated.

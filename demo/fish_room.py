@@ -64,10 +64,10 @@ class Resident:
     def records(self) -> Iterator[tuple[str, dict[str, Any]]]:
         """Yield the story as Probe Drift's actions and their fields."""
         story = self.story
-        services = {story.new_membrane: "new_membrane", story.cleaned: "cleaned"}
+        maintenance = {story.new_membrane: "new_membrane", story.cleaned: "cleaned"}
         for count, days in enumerate(story.calibrated):
             when = self._time(days)
-            if kind := services.get(days):
+            if kind := maintenance.get(days):
                 yield self._calibration(when - HOUR, with_zero=False)
                 yield "record_service", {"time": _iso(when - HOUR / 2), "kind": kind}
             yield self._calibration(when, with_zero=count % 3 == 0 or kind is not None)

@@ -16,9 +16,9 @@ from demo.client import Client, Json
 from demo.configuration import ROOT, link_integration
 from demo.dashboard import CARD
 from demo.fish_room import MAIN_SOURCE, build_station
-from demo.furnishing import furnish
 from demo.instance import Instance
 from demo.owner import list_probes
+from demo.seeding import furnish
 
 IMAGES = ROOT / "docs/images"
 DASHBOARD = "card-pictures"

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from probe_drift import Calibration, Mode
-from probe_drift.models import DriftModel, fit
-from probe_drift.schedule import Measure, ScheduleSettings
+from probe_drift.drift import DriftModel, fit
+from probe_drift.schedule.budget import Measure, ScheduleSettings
 
 from ..probes import HOUR, Floats
 from ..schedule import follow

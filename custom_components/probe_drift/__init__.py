@@ -13,12 +13,12 @@ from homeassistant.setup import async_setup_component
 from .card import async_setup_card
 from .const import CONF_MAKE, DOMAIN, SOURCE_ENTITIES
 from .coordinator import EntityCoordinator, LoggerCoordinator, ProbeDriftConfigEntry
-from .download import DownloadView
-from .fleet import FLEET, Fleet
+from .fleet.download import DownloadView
+from .fleet.manager import FLEET, Fleet
 from .fleet.removal import async_forget_removed
 from .fleet.renames import async_follow_renames
 from .services import async_setup_services
-from .storage.memory import Memory
+from .storage.state import StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS: Final = [Platform.BINARY_SENSOR, Platform.CALENDAR, Platform.SENSOR]
@@ -28,7 +28,7 @@ FIRST_POLL_WAIT: Final = 2.0
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all entries share."""
-    memory = Memory(hass)
+    memory = StateStore(hass)
     await memory.async_load()
     hass.data[FLEET] = Fleet(hass, memory)
     async_setup_services(hass)

@@ -15,7 +15,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ProbeDriftConfigEntry
 from .entity import ProbeEntity, ProbeEntityDescription
-from .fleet import FLEET
+from .fleet.manager import FLEET
 from .probes.probe import Probe, Topic
 
 PARALLEL_UPDATES = 0
@@ -31,15 +31,15 @@ class ProbeBinarySensorDescription(ProbeEntityDescription, BinarySensorEntityDes
 BINARY_SENSORS: Final = (
     ProbeBinarySensorDescription(
         key="calibration_due",
-        topic=Topic.OUTLOOK,
-        is_on_fn=lambda probe: None if probe.outlook.rule is None else probe.due,
+        topic=Topic.PLAN,
+        is_on_fn=lambda probe: None if probe.plan.rule is None else probe.due,
     ),
     ProbeBinarySensorDescription(
         key="membrane",
-        topic=Topic.OUTLOOK,
+        topic=Topic.PLAN,
         device_class=BinarySensorDeviceClass.PROBLEM,
         entity_category=EntityCategory.DIAGNOSTIC,
-        is_on_fn=lambda probe: probe.outlook.health and probe.outlook.health.nearly_spent,
+        is_on_fn=lambda probe: probe.plan.health and probe.plan.health.nearly_spent,
     ),
 )
 

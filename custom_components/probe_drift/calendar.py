@@ -10,10 +10,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
 from .coordinator import ProbeDriftConfigEntry
-from .engine.records import CalibrationRecord, ServiceRecord
+from .engine.records import CalibrationRecord, MaintenanceRecord
 from .entity import source_device
-from .fleet import FLEET
-from .messages import translate
+from .fleet.manager import FLEET
+from .helpers import translate
 from .probes.probe import Probe, Topic
 
 PARALLEL_UPDATES = 0
@@ -44,7 +44,7 @@ class CalibrationCalendar(CalendarEntity):
     @override
     async def async_added_to_hass(self) -> None:
         for probe in self._probes:
-            self.async_on_remove(probe.async_listen(Topic.OUTLOOK, self._async_outlook_changed))
+            self.async_on_remove(probe.async_listen(Topic.PLAN, self._async_plan_changed))
 
     @override
     async def async_will_remove_from_hass(self) -> None:
@@ -69,7 +69,7 @@ class CalibrationCalendar(CalendarEntity):
         after, before = (start_date - PAST_EVENT_LENGTH).timestamp(), end_date.timestamp()
         for probe in self._probes:
             log = probe.logbook.log
-            records: tuple[CalibrationRecord | ServiceRecord, ...] = (*log.calibrations, *log.services)
+            records: tuple[CalibrationRecord | MaintenanceRecord, ...] = (*log.calibrations, *log.maintenance)
             events += [
                 self._past_event(probe, record)
                 for record in records
@@ -78,7 +78,7 @@ class CalibrationCalendar(CalendarEntity):
         return sorted(events, key=lambda event: event.start_datetime_local)
 
     @callback
-    def _async_outlook_changed(self) -> None:
+    def _async_plan_changed(self) -> None:
         # The hourly plan changes every probe in one go, and one write is enough for all.
         if self._pending_write is None:
             self._pending_write = self.hass.loop.call_soon(self._async_write)
@@ -93,9 +93,9 @@ class CalibrationCalendar(CalendarEntity):
         today = dt_util.now().date()
         events = []
         for probe in self._probes:
-            if probe.outlook.rule is None or not probe.enabled:
+            if probe.plan.rule is None or not probe.enabled:
                 continue
-            due_at = probe.outlook.due_at
+            due_at = probe.plan.due_at
             day = today if due_at is None else dt_util.as_local(dt_util.utc_from_timestamp(due_at)).date()
             events.append(
                 CalendarEvent(
@@ -107,9 +107,9 @@ class CalibrationCalendar(CalendarEntity):
             )
         return events
 
-    def _past_event(self, probe: Probe, record: CalibrationRecord | ServiceRecord) -> CalendarEvent:
+    def _past_event(self, probe: Probe, record: CalibrationRecord | MaintenanceRecord) -> CalendarEvent:
         start = dt_util.utc_from_timestamp(record.time)
-        key = "calendar_serviced" if isinstance(record, ServiceRecord) else "calendar_calibrated"
+        key = "calendar_serviced" if isinstance(record, MaintenanceRecord) else "calendar_calibrated"
         return CalendarEvent(
             start=start,
             end=start + PAST_EVENT_LENGTH,

@@ -25,10 +25,12 @@ from yarl import URL
 
 from .const import CONF_MAKE, CONF_SERIAL, DOMAIN, SOURCE_ENTITIES, SUBENTRY_PROBE
 from .coordinator import connect
+from .fleet.settings import shared_options
 from .flows.connection import async_is_taken, error_key
 from .flows.fields import choice
+from .flows.menu import ProbeSubentryFlow
 from .flows.options import ProbeDriftOptionsFlow
-from .flows.probe import ProbeSubentryFlow
+from .helpers import as_text
 from .loggers import (
     DEFAULT_USERNAME,
     AddressError,
@@ -42,8 +44,6 @@ from .loggers import (
     detect,
     parse_address,
 )
-from .messages import as_text
-from .settings import shared_options
 
 ENTITIES_TITLE: Final = "Sensors"
 

@@ -10,9 +10,9 @@ from homeassistant.core import HomeAssistant
 from .const import CONF_SERIAL
 from .coordinator import ProbeDriftConfigEntry
 from .engine.records import ProbeLog
-from .fleet import FLEET
+from .fleet.manager import FLEET
 from .probes.probe import Probe
-from .summaries import log_summary, schedule_summary
+from .probes.summaries import log_summary, schedule_summary
 
 TO_REDACT: Final = {CONF_PASSWORD, CONF_SERIAL, CONF_URL, CONF_USERNAME, "note"}
 LATEST_RECORDS: Final = 100
@@ -26,7 +26,7 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: ProbeDr
 
 def _probe_diagnostics(probe: Probe) -> dict[str, Any]:
     log, live, membrane = probe.logbook.log, probe.live, probe.model.membrane
-    latest = ProbeLog(log.calibrations[-LATEST_RECORDS:], log.services[-LATEST_RECORDS:])
+    latest = ProbeLog(log.calibrations[-LATEST_RECORDS:], log.maintenance[-LATEST_RECORDS:])
     return {
         **schedule_summary(probe),
         "config": dict(probe.entry.subentries[probe.id].data),

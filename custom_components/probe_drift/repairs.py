@@ -8,9 +8,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
 from .const import SUBENTRY_PROBE
-from .fleet import FLEET
 from .fleet.issues import Issue
-from .messages import as_text, explain
+from .fleet.manager import FLEET
+from .helpers import as_text, explain
 
 
 class ProbeRepairFlow(RepairsFlow):

@@ -15,7 +15,7 @@ from .const import DAY, Z_95
 from .coordinator import ProbeDriftConfigEntry
 from .engine.records import OxygenUnit
 from .entity import ProbeEntity, ProbeEntityDescription
-from .fleet import FLEET
+from .fleet.manager import FLEET
 from .probes.probe import Probe, Topic
 from .probes.status import Status
 
@@ -92,12 +92,12 @@ SENSORS: Final = (
     ),
     ProbeSensorDescription(
         key="next_calibration",
-        topic=Topic.OUTLOOK,
+        topic=Topic.PLAN,
         device_class=SensorDeviceClass.TIMESTAMP,
-        value_fn=lambda probe: _moment(probe.outlook.due_at),
+        value_fn=lambda probe: _moment(probe.plan.due_at),
         attributes_fn=lambda probe: {
-            "rule": probe.outlook.rule,
-            "tolerance_unreachable": probe.outlook.tolerance_unreachable,
+            "rule": probe.plan.rule,
+            "tolerance_unreachable": probe.plan.tolerance_unreachable,
         },
     ),
     ProbeSensorDescription(
@@ -110,39 +110,39 @@ SENSORS: Final = (
     ),
     ProbeSensorDescription(
         key="baseline",
-        topic=Topic.OUTLOOK,
+        topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
         unit_fn=lambda unit: unit,
-        value_fn=lambda probe: _significant(probe.outlook.baseline, 3),
+        value_fn=lambda probe: _significant(probe.plan.baseline, 3),
     ),
     ProbeSensorDescription(
         key="sensitivity",
-        topic=Topic.OUTLOOK,
+        topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
         unit_fn=lambda unit: f"{unit}/%",
-        value_fn=lambda probe: _significant(probe.outlook.sensitivity, 4),
+        value_fn=lambda probe: _significant(probe.plan.sensitivity, 4),
     ),
     ProbeSensorDescription(
         key="sensitivity_left",
-        topic=Topic.OUTLOOK,
+        topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
         native_unit_of_measurement=UnitOfRatio.PERCENTAGE,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=0,
-        value_fn=lambda probe: _rounded(probe.outlook.health and probe.outlook.health.percent_of_new, 1),
+        value_fn=lambda probe: _rounded(probe.plan.health and probe.plan.health.percent_of_new, 1),
     ),
     ProbeSensorDescription(
         key="calibration_interval",
-        topic=Topic.OUTLOOK,
+        topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
         device_class=SensorDeviceClass.DURATION,
         native_unit_of_measurement=UnitOfTime.DAYS,
         suggested_display_precision=1,
-        value_fn=lambda probe: _rounded(probe.outlook.interval, 2, 1 / DAY),
+        value_fn=lambda probe: _rounded(probe.plan.interval, 2, 1 / DAY),
     ),
     ProbeSensorDescription(
         key="last_calibration",
-        topic=Topic.OUTLOOK,
+        topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
         device_class=SensorDeviceClass.TIMESTAMP,
         value_fn=lambda probe: _moment(probe.model.last_calibration),

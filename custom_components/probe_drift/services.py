@@ -1,34 +1,98 @@
-"""The actions. Those that change data need an administrator."""
+"""The actions. Automations rely on their fields' names, and those that change data need an administrator."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from typing import Any, Final
 
 import probatio
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_device_and_config_entry, async_register_admin_service
+from homeassistant.util import dt as dt_util
+from homeassistant.util.ulid import ulid_now
 
-from .actions import schemas
-from .actions.records import async_calibration_from, service_from
 from .const import DOMAIN
-from .fleet import FLEET
-from .messages import refusal
+from .engine.records import (
+    CalibrationRecord,
+    Coefficients,
+    Conditions,
+    MaintenanceKind,
+    MaintenanceRecord,
+    OxygenUnit,
+    Point,
+    PointKind,
+)
+from .fleet.manager import FLEET
+from .helpers import refusal
 from .probes.probe import Probe
-from .probes.recording import async_review
+from .probes.recording import async_reference_point, async_review, check_not_future, read_reference, recording_time
+from .probes.summaries import calibration_summary, log_summary, schedule_summary
 from .storage.logbook import adding, marking
-from .summaries import calibration_summary, log_summary, schedule_summary
+
+ATTR_ACCURACY: Final = "accuracy"
+ATTR_AIR: Final = "air"
+ATTR_ASSUME_ZERO: Final = "assume_zero"
+ATTR_COVARIANCE: Final = "covariance"
+ATTR_KIND: Final = "kind"
+ATTR_NOTE: Final = "note"
+ATTR_PRESSURE: Final = "pressure"
+ATTR_RECORD_ID: Final = "record_id"
+ATTR_REFERENCE: Final = "reference"
+ATTR_REFERENCE_ENTITY: Final = "reference_entity_id"
+ATTR_REFERENCES: Final = "references"
+ATTR_SAMPLES: Final = "samples"
+ATTR_TEMPERATURE: Final = "temperature"
+ATTR_TIME: Final = "time"
+ATTR_UNIT: Final = "unit"
+ATTR_ZERO: Final = "zero"
+COEFFICIENTS: Final = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
+
+MAX_SAMPLES: Final = 1000
+
+
+def _finite(value: object) -> float:
+    number: float = probatio.Coerce(float)(value)
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise probatio.Invalid("expected a finite number")
+    return number
+
+
+_NUMBERS = probatio.All(cv.ensure_list, probatio.Length(min=1, max=MAX_SAMPLES), [_finite])
+
+PROBE = probatio.Schema({probatio.Required(ATTR_DEVICE_ID): cv.string})
+RECORD = PROBE.extend({probatio.Required(ATTR_RECORD_ID): cv.string})
+_NEW_RECORD = PROBE.extend(
+    {probatio.Optional(ATTR_TIME): cv.datetime, probatio.Optional(ATTR_NOTE, default=""): cv.string}
+)
+MAINTENANCE = _NEW_RECORD.extend({probatio.Required(ATTR_KIND): probatio.Coerce(MaintenanceKind)})
+CALIBRATION = _NEW_RECORD.extend(
+    {
+        **{probatio.Optional(key): _NUMBERS for key in (ATTR_AIR, ATTR_ZERO, ATTR_SAMPLES, ATTR_REFERENCES)},
+        **{
+            probatio.Optional(key): _finite
+            for key in (*COEFFICIENTS, ATTR_COVARIANCE, ATTR_REFERENCE, ATTR_TEMPERATURE, ATTR_PRESSURE)
+        },
+        probatio.Optional(ATTR_REFERENCE_ENTITY): cv.entity_id,
+        probatio.Optional(ATTR_UNIT, default=OxygenUnit.PERCENT.value): probatio.Coerce(OxygenUnit),
+        probatio.Optional(ATTR_ACCURACY): probatio.All(_finite, probatio.Range(min=0)),
+        probatio.Optional(ATTR_ASSUME_ZERO, default=False): cv.boolean,
+    }
+)
 
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     changing = partial(async_register_admin_service, hass, DOMAIN)
-    changing("record_calibration", _async_record_calibration, schemas.CALIBRATION, SupportsResponse.OPTIONAL)
-    changing("record_service", _async_record_service, schemas.SERVICE, SupportsResponse.OPTIONAL)
-    changing("exclude_calibration", partial(_async_mark, excluded=True), schemas.RECORD)
-    changing("restore_calibration", partial(_async_mark, excluded=False), schemas.RECORD)
+    changing("record_calibration", _async_record_calibration, CALIBRATION, SupportsResponse.OPTIONAL)
+    changing("record_service", _async_record_maintenance, MAINTENANCE, SupportsResponse.OPTIONAL)
+    changing("exclude_calibration", partial(_async_mark, excluded=True), RECORD)
+    changing("restore_calibration", partial(_async_mark, excluded=False), RECORD)
     reading = partial(hass.services.async_register, DOMAIN, supports_response=SupportsResponse.ONLY)
-    reading("get_calibrations", _async_get_calibrations, schemas.PROBE)
+    reading("get_calibrations", _async_get_calibrations, PROBE)
     reading("get_schedule", _async_get_schedule, probatio.Schema({}))
 
 
@@ -46,21 +110,21 @@ async def _async_record_calibration(call: ServiceCall) -> ServiceResponse:
     record = await async_calibration_from(probe, call.data)
     review = await async_review(probe, record)
     has_zero = review.calibration.baseline_measured or probe.model.zero_known or probe.model.calibrated
-    if not has_zero and not call.data[schemas.ATTR_ASSUME_ZERO]:
+    if not has_zero and not call.data[ATTR_ASSUME_ZERO]:
         raise refusal("zero_needed")
     await probe.logbook.async_amend(adding(record))
     return calibration_summary(record, probe.model) | {"deviation": review.deviation, "surprising": review.surprising}
 
 
-async def _async_record_service(call: ServiceCall) -> ServiceResponse:
+async def _async_record_maintenance(call: ServiceCall) -> ServiceResponse:
     probe = _probe(call)
-    record = service_from(probe, call.data)
+    record = maintenance_from(probe, call.data)
     await probe.logbook.async_amend(adding(record))
     return {"id": record.id}
 
 
 async def _async_mark(call: ServiceCall, *, excluded: bool) -> None:
-    await _probe(call).logbook.async_amend(marking({call.data[schemas.ATTR_RECORD_ID]: excluded}))
+    await _probe(call).logbook.async_amend(marking({call.data[ATTR_RECORD_ID]: excluded}))
 
 
 async def _async_get_calibrations(call: ServiceCall) -> ServiceResponse:
@@ -71,6 +135,88 @@ async def _async_get_calibrations(call: ServiceCall) -> ServiceResponse:
 
 async def _async_get_schedule(call: ServiceCall) -> ServiceResponse:
     probes = sorted(
-        call.hass.data[FLEET].probes.values(), key=lambda probe: (not probe.due, probe.outlook.due_at or math.inf)
+        call.hass.data[FLEET].probes.values(), key=lambda probe: (not probe.due, probe.plan.due_at or math.inf)
     )
     return {"probes": [schedule_summary(probe) for probe in probes]}
+
+
+_FROM_SAMPLES: Final = frozenset({ATTR_AIR, ATTR_ZERO, ATTR_SAMPLES, ATTR_REFERENCES})
+_FROM_COEFFICIENTS: Final = frozenset({*COEFFICIENTS, ATTR_COVARIANCE})
+_WAYS: Final = (_FROM_SAMPLES, _FROM_COEFFICIENTS, {ATTR_REFERENCE}, {ATTR_REFERENCE_ENTITY})
+EARLIEST_YEAR: Final = 1971
+LATEST_YEAR: Final = 8999
+
+
+def maintenance_from(probe: Probe, data: Mapping[str, Any]) -> MaintenanceRecord:
+    """Return the maintenance that an action describes."""
+    return MaintenanceRecord(id=ulid_now(), time=_time(probe, data), kind=data[ATTR_KIND], note=data[ATTR_NOTE])
+
+
+async def async_calibration_from(probe: Probe, data: Mapping[str, Any]) -> CalibrationRecord:
+    """Return the calibration that an action describes, in exactly one of the ways."""
+    if sum(not way.isdisjoint(data) for way in _WAYS) != 1:
+        raise refusal("one_way_only")
+    record = CalibrationRecord(id=ulid_now(), time=_time(probe, data), note=data[ATTR_NOTE])
+    if not _FROM_COEFFICIENTS.isdisjoint(data):
+        return replace(record, coefficients=_coefficients(probe, data))
+    if not _FROM_SAMPLES.isdisjoint(data):
+        return replace(record, points=_points(probe, data))
+    if ATTR_TIME in data:
+        raise refusal("reference_is_now")
+    if ATTR_REFERENCE in data:
+        value, unit = data[ATTR_REFERENCE], data[ATTR_UNIT]
+    else:
+        value, unit = read_reference(probe, data[ATTR_REFERENCE_ENTITY])
+    point = await async_reference_point(probe, value, unit, data.get(ATTR_ACCURACY))
+    return replace(record, points=(replace(point, conditions=_conditions(probe, data)),))
+
+
+def _time(probe: Probe, data: Mapping[str, Any]) -> float:
+    if ATTR_TIME not in data:
+        return recording_time(probe)
+    if not EARLIEST_YEAR <= data[ATTR_TIME].year <= LATEST_YEAR:
+        raise refusal("impossible_time", time=data[ATTR_TIME].isoformat())
+    check_not_future(moment := dt_util.as_utc(data[ATTR_TIME]).timestamp())
+    return moment
+
+
+def _conditions(probe: Probe, data: Mapping[str, Any]) -> Conditions:
+    # Today's sensors say nothing about a day in the past.
+    known = Conditions() if ATTR_TIME in data else probe.surroundings.read()
+    return Conditions(
+        data.get(ATTR_TEMPERATURE, known.temperature), data.get(ATTR_PRESSURE, known.pressure), known.salinity
+    )
+
+
+def _coefficients(probe: Probe, data: Mapping[str, Any]) -> Coefficients:
+    if missing := [name for name in COEFFICIENTS if name not in data]:
+        raise refusal("missing_coefficients", missing=", ".join(missing))
+    return Coefficients(
+        **{name: data[name] for name in COEFFICIENTS},
+        covariance=data.get(ATTR_COVARIANCE, 0.0),
+        conditions=_conditions(probe, data),
+    )
+
+
+def _points(probe: Probe, data: Mapping[str, Any]) -> tuple[Point, ...]:
+    samples, references = data.get(ATTR_SAMPLES, []), data.get(ATTR_REFERENCES, [])
+    if len(samples) != len(references):
+        raise refusal("unpaired_samples", samples=str(len(samples)), references=str(len(references)))
+    conditions = _conditions(probe, data)
+    arranged = [
+        Point(kind=kind, samples=tuple(data[key]), conditions=conditions)
+        for key, kind in ((ATTR_AIR, PointKind.AIR), (ATTR_ZERO, PointKind.ZERO))
+        if key in data
+    ]
+    compared = [
+        Point(
+            kind=PointKind.REFERENCE,
+            samples=(sample,),
+            conditions=conditions,
+            reference=reference,
+            unit=data[ATTR_UNIT],
+            accuracy=data.get(ATTR_ACCURACY),
+        )
+        for sample, reference in zip(samples, references, strict=True)
+    ]
+    return (*arranged, *compared)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from probe_drift import MODELS, Break, Calibration, correct
-from probe_drift.models import fit
+from probe_drift.drift import fit
 
-from .drift import DAY, ageing, at, calibration, read, series
+from .drift.simulated import DAY, ageing, at, calibration, read, series
 
 models = pytest.mark.parametrize("model", MODELS)
 modes = pytest.mark.parametrize("mode", ["online", "offline"])
@@ -99,10 +99,10 @@ def test_only_hindsight_reaches_before_the_first_calibration(model):
 @models
 @modes
 def test_a_service_separates_the_calibrations_on_its_two_sides(model, mode):
-    log, service = series([10, 10, 10, 16, 16]), [Break(float(at(17)))]
-    result = read(log, [16, 18, 22], np.array([10, 16, 16]), model=model, mode=mode, breaks=service)
+    log, job = series([10, 10, 10, 16, 16]), [Break(float(at(17)))]
+    result = read(log, [16, 18, 22], np.array([10, 16, 16]), model=model, mode=mode, breaks=job)
     assert result.value == pytest.approx([100, np.nan if mode == "online" else 100, 100], abs=1e-3, nan_ok=True)
-    assert np.isnan(read(log[:3], [18], model=model, mode=mode, breaks=service)).all()
+    assert np.isnan(read(log[:3], [18], model=model, mode=mode, breaks=job)).all()
 
 
 @models

@@ -11,8 +11,8 @@ from homeassistant.util import slugify
 from pytest_homeassistant.common import async_fire_time_changed
 
 from custom_components.probe_drift.const import DOMAIN
-from custom_components.probe_drift.fleet import FLEET, Fleet
-from custom_components.probe_drift.storage.memory import Memory
+from custom_components.probe_drift.fleet.manager import FLEET, Fleet
+from custom_components.probe_drift.storage.state import StateStore
 
 from .dialogs import Dialog
 
@@ -103,7 +103,7 @@ class Home:
         hass.bus.async_fire(EVENT_HOMEASSISTANT_FINAL_WRITE)
         await hass.async_block_till_done()
         flows = hass.config_entries.subentries
-        stored = Memory(hass)
+        stored = StateStore(hass)
         if meanwhile:
             meanwhile()
         await stored.async_load()

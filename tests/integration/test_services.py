@@ -89,9 +89,9 @@ async def test_a_time_without_a_zone_is_the_home_s(pond):
 
 
 async def test_calibrations_and_services_are_excluded_and_restored(pond):
-    service = await pond.act("record_service", kind="cleaned")
+    job = await pond.act("record_service", kind="cleaned")
     assert pond.status == "uncalibrated"
-    await pond.act("exclude_calibration", record_id=service["id"])
+    await pond.act("exclude_calibration", record_id=job["id"])
     assert pond.saturation == 80
     (only,) = await pond.calibrations()
     await pond.act("exclude_calibration", record_id=only["id"])
@@ -149,12 +149,12 @@ async def test_the_target_must_be_a_running_probe(home, pond):
 
 async def test_every_field_has_a_selector_and_a_text(home, pond):
     descriptions = (await async_get_all_descriptions(home.hass))[DOMAIN]
-    for name, service in home.hass.services.async_services_for_domain(DOMAIN).items():
+    for name, job in home.hass.services.async_services_for_domain(DOMAIN).items():
         fields = {}
         for key, field in descriptions[name]["fields"].items():
             fields |= field.get("fields", {key: field})
         assert all("selector" in field for field in fields.values())
-        assert set(fields) == set(STRINGS["services"][name].get("fields", ())) == set(map(str, service.schema.schema))
+        assert set(fields) == set(STRINGS["services"][name].get("fields", ())) == set(map(str, job.schema.schema))
 
 
 async def test_an_automation_calibrates_daily_against_a_reference_sensor(home, pond):

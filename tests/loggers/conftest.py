@@ -58,8 +58,8 @@ def build(session, serve):
 
     async def build(make, sources=None, *, login=False, **traits):
         kind = LOGGERS[make]
-        account = (kind.username, PASSWORD) if login or make == "reef_pi" else None
-        device = kind(sources or channels(), login=account)
+        branch = (kind.username, PASSWORD) if login or make == "reef_pi" else None
+        device = kind(sources or channels(), login=branch)
         for name, value in traits.items():
             assert hasattr(device, name)
             setattr(device, name, value)

@@ -11,14 +11,14 @@ import yaml
 from custom_components.probe_drift.binary_sensor import BINARY_SENSORS
 from custom_components.probe_drift.config_flow import ProbeDriftConfigFlow
 from custom_components.probe_drift.engine import refusals, tables
-from custom_components.probe_drift.engine.membrane import PRESETS
-from custom_components.probe_drift.engine.models import MODELS
-from custom_components.probe_drift.engine.records import CalibrationKind, ServiceKind
-from custom_components.probe_drift.engine.schedule import Measure, Rule
+from custom_components.probe_drift.engine.drift import MODELS
+from custom_components.probe_drift.engine.oxygen.membrane import PRESETS
+from custom_components.probe_drift.engine.records import CalibrationKind, MaintenanceKind
+from custom_components.probe_drift.engine.schedule.budget import Measure, Rule
 from custom_components.probe_drift.fleet.issues import Issue
-from custom_components.probe_drift.flows.probe import ProbeSubentryFlow
+from custom_components.probe_drift.flows.menu import ProbeSubentryFlow
 from custom_components.probe_drift.loggers import Make
-from custom_components.probe_drift.probes.config import QUANTITIES, Origin
+from custom_components.probe_drift.probes.config import CONDITIONS, Origin
 from custom_components.probe_drift.probes.status import Status
 from custom_components.probe_drift.sensor import SENSORS
 
@@ -51,7 +51,7 @@ def test_exceptions_and_their_placeholders():
         if isinstance(key := call.args[0], ast.Constant):
             given = {word.arg for word in call.keywords}
             assert raised.setdefault(key.value, given) == given
-    raised |= {f"{quantity}_{fault}": set() for quantity in QUANTITIES for fault in ("incomplete", "unusable")}
+    raised |= {f"{quantity}_{fault}": set() for quantity in CONDITIONS for fault in ("incomplete", "unusable")}
     raised |= {f"calibration_{key}": placeholders(text) for key, text in refusals.REASONS.items()}
     raised |= {f"table_{key}": placeholders(text) for key, text in tables.REASONS.items()}
     assert {key: placeholders(each["message"]) for key, each in STRINGS["exceptions"].items()} == raised
@@ -80,11 +80,11 @@ def test_selectors():
         "model": set(MODELS),
         "measure": set(Measure),
         "probe_type": set(PRESETS),
-        "service_kind": set(ServiceKind),
+        "service_kind": set(MaintenanceKind),
         "scale": {"same", "changed"},
         "date_order": {"dmy", "mdy", "ymd"},
         "decimal": {"point", "comma"},
-        **{f"{quantity}_source": set(Origin) for quantity in QUANTITIES},
+        **{f"{quantity}_source": set(Origin) for quantity in CONDITIONS},
     }
 
 

@@ -11,7 +11,7 @@ from homeassistant.core import HomeAssistant
 from ..const import DOMAIN
 from .feed import websocket_subscribe
 
-FOLDER: Final = Path(__file__).parent.parent / "frontend"
+FOLDER: Final = Path(__file__).parent / "frontend"
 
 
 async def async_setup_card(hass: HomeAssistant) -> None:

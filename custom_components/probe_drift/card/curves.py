@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..const import DAY, Z_95
-from ..engine.probe import ProbeModel
-from ..engine.records import CalibrationRecord, ProbeLog, ServiceKind, ServiceRecord
+from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, ProbeLog
 
 PLOTS: Final = ("sensitivity", "baseline")
 # Any more would squeeze the forecast out of sight.
 LOOK_BACK: Final = 365 * DAY
 MOST_CALIBRATIONS: Final = 120
-MOST_SERVICES: Final = 30
+MOST_JOBS: Final = 30
 PAST_STEPS: Final = 120
 FORECAST_STEPS: Final = 24
 NOTE_LENGTH: Final = 200
@@ -26,24 +26,24 @@ def curves(log: ProbeLog, model: ProbeModel, plot: str, until: float) -> dict[st
     """Return one coefficient's calibrations, model and forecast, or None if there is none. Slow for a long log."""
     if (last := model.last_calibration) is None:
         return None
-    services = [service for service in log.services if not service.excluded and service.id not in model.unusable]
+    maintenance = [job for job in log.maintenance if not job.excluded and job.id not in model.unusable]
     # Values on an earlier scale cannot share an axis with today's.
-    rescaled = [service.time for service in services if service.kind is ServiceKind.NEW_SCALE and service.time <= last]
+    rescaled = [job.time for job in maintenance if job.kind is MaintenanceKind.NEW_SCALE and job.time <= last]
     since = max([last - LOOK_BACK, *rescaled])
     usable = [record for record in log.calibrations if record.id in model.calibrations]
     # A zero that an air calibration only kept is no measurement of the baseline.
     measured = [record for record in usable if plot != "baseline" or model.calibrations[record.id].baseline_measured]
     shown = _thinned([record for record in measured if record.time >= since], MOST_CALIBRATIONS)
     start = next(record.time for record in usable if record.time >= since)
-    marks = _thinned([service for service in services if service.time >= start], MOST_SERVICES)
-    end = max(until, usable[-1].time, *(service.time for service in marks))
+    marks = _thinned([job for job in maintenance if job.time >= start], MOST_JOBS)
+    end = max(until, usable[-1].time, *(job.time for job in marks))
 
-    breaks = np.array([service.time for service in marks])
+    breaks = np.array([job.time for job in marks])
     times = np.concatenate([np.linspace(start, last, PAST_STEPS), [each.time for each in shown], breaks, breaks - 1])
     past = _rows(model, plot, np.unique(times[(times >= start) & (times <= last)]), hindsight=True)
     segments = np.split(past, np.searchsorted(past[:, 0], breaks))
-    # A service ends the forecast.
-    horizon = min([end, *(service.time - 1 for service in services if service.time > last)])
+    # Maintenance ends the forecast.
+    horizon = min([end, *(job.time - 1 for job in maintenance if job.time > last)])
     forecast = _rows(model, plot, np.linspace(last, max(horizon, last), FORECAST_STEPS), hindsight=False)
     return {
         "start": start,
@@ -52,7 +52,7 @@ def curves(log: ProbeLog, model: ProbeModel, plot: str, until: float) -> dict[st
         "forecast": _listed(forecast),
         "calibrations": [_calibration(record, model, plot) for record in shown],
         "total": len(measured),
-        "services": [_mark(service) for service in marks],
+        "services": [_mark(job) for job in marks],
     }
 
 
@@ -82,7 +82,7 @@ def _calibration(record: CalibrationRecord, model: ProbeModel, plot: str) -> dic
     return _mark(record) | {"value": _short(value), "margin": _short(margin), "excluded": record.excluded}
 
 
-def _mark(record: CalibrationRecord | ServiceRecord) -> dict[str, Any]:
+def _mark(record: CalibrationRecord | MaintenanceRecord) -> dict[str, Any]:
     note = record.note if len(record.note) <= NOTE_LENGTH else f"{record.note[: NOTE_LENGTH - 1]}…"
     return {"time": round(record.time), "kind": record.kind.value, "note": note}
 

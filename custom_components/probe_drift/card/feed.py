@@ -19,8 +19,8 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, HOUR, LOGGER
-from ..engine.probe import ProbeModel
-from ..fleet import FLEET, SIGNAL_PROBE_CHANGED
+from ..engine.oxygen.oxygen_model import ProbeModel
+from ..fleet.manager import FLEET, SIGNAL_PROBE_CHANGED
 from ..probes.probe import Probe, Topic
 from .curves import PLOTS, curves
 from .snapshots import snapshot
@@ -38,7 +38,7 @@ class _CurveCache:
         self._turn = asyncio.Lock()
 
     async def async_get(self, probe: Probe, plot: str) -> Plotted:
-        until = max(probe.outlook.due_at or 0.0, math.ceil(probe.model_time() / HOUR) * HOUR)
+        until = max(probe.plan.due_at or 0.0, math.ceil(probe.model_time() / HOUR) * HOUR)
         plots = self._kept.setdefault(probe.model, {})
         if plot not in plots or plots[plot][0] != until:
             work = self._async_compute(probe, partial(curves, probe.logbook.log, probe.model, plot, until))

@@ -5,7 +5,7 @@ from typing import Any, Final
 from homeassistant.helpers.device_registry import DeviceEntry
 
 from ..const import Z_95
-from ..engine.schedule import Rule
+from ..engine.schedule.budget import Rule
 from ..probes.probe import Probe
 
 # Beside a running probe's statuses.
@@ -16,12 +16,12 @@ RULE_DOUBT: Final = "doubt"
 
 
 def snapshot(device: DeviceEntry, probe: Probe | None, tolerance: float | None) -> dict[str, Any]:
-    """Return a probe's values and outlook, or without a running probe why there are none."""
+    """Return a probe's values and plan, or without a running probe why there are none."""
     identity = {"device_id": device.id, "name": device.name_by_user or device.name}
     if device.disabled or probe is None:
         return identity | {"status": STATUS_DISABLED if device.disabled else STATUS_NOT_RUNNING}
-    oxygen, outlook = probe.live.oxygen, probe.outlook
-    doubted = outlook.rule == Rule.TOLERANCE and probe.model.drift.doubts_latest
+    oxygen, plan = probe.live.oxygen, probe.plan
+    doubted = plan.rule == Rule.TOLERANCE and probe.model.drift.doubts_latest
     return identity | {
         "entry_id": probe.entry.entry_id,
         "subentry_id": probe.id,
@@ -29,13 +29,13 @@ def snapshot(device: DeviceEntry, probe: Probe | None, tolerance: float | None) 
         "saturation": oxygen and _interval(oxygen.saturation, oxygen.saturation_std, 1),
         "concentration": oxygen and _interval(oxygen.concentration, oxygen.concentration_std, 2),
         "due": probe.due,
-        "due_at": outlook.due_at,
+        "due_at": plan.due_at,
         "last_calibration": probe.model.last_calibration,
-        "rule": RULE_DOUBT if doubted else outlook.rule,
+        "rule": RULE_DOUBT if doubted else plan.rule,
         "tolerance": tolerance,
-        "tolerance_unreachable": outlook.tolerance_unreachable,
-        "percent_of_new": outlook.health and round(outlook.health.percent_of_new),
-        "nearly_spent": bool(outlook.health and outlook.health.nearly_spent),
+        "tolerance_unreachable": plan.tolerance_unreachable,
+        "percent_of_new": plan.health and round(plan.health.percent_of_new),
+        "nearly_spent": bool(plan.health and plan.health.nearly_spent),
         "unit": probe.config.unit,
     }
 

@@ -1,9 +1,9 @@
 """Drift correction and calibration scheduling for dissolved-oxygen probes."""
 
-from .calibration import Calibration, CalibrationError, regress
 from .correction import correct
-from .models import MODELS, Break, Corrected, Mode
-from .oxygen import solubility
+from .drift import MODELS, Break, Corrected, Mode
+from .drift.calibration import Calibration, CalibrationError, regress
+from .oxygen.physics import solubility
 
 __all__ = [
     "MODELS",

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
-from .calibration import Calibration
-from .models import Break, Corrected, Mode, fit
+from .drift import Break, Corrected, Mode, fit
+from .drift.calibration import Calibration
 
 
 def correct(
@@ -22,7 +22,7 @@ def correct(
     """Return `raw` in the reference's unit, with its standard deviation; both are NaN where no value can be given.
 
     `times` are POSIX seconds, in any order, shaped like `raw`. Online, a reading uses no calibration later than
-    itself; offline, it uses all. `model` is one of `MODELS`, and `breaks` are the probe's services. For the published
-    kernels, `length` in seconds replaces the paper's, and `learn_length` takes it from the marginal likelihood.
+    itself; offline, it uses all. `model` is one of `MODELS`, and `breaks` are the probe's maintenance. For the
+    published kernels, `length` in seconds replaces the paper's, and `learn_length` learns it from the calibrations.
     """
     return fit(calibrations, model, breaks=breaks, length=length, learn_length=learn_length).correct(times, raw, mode)

@@ -28,7 +28,7 @@ class CalibrationKind(StrEnum):
     COEFFICIENTS = "coefficients"
 
 
-class ServiceKind(StrEnum):
+class MaintenanceKind(StrEnum):
     """What was done to a probe. Each starts a new segment of its drift."""
 
     CLEANED = "cleaned"
@@ -101,19 +101,19 @@ class CalibrationRecord:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class ServiceRecord:
-    """One service. A calibration at the very same time counts as made after it."""
+class MaintenanceRecord:
+    """One maintenance job. A calibration at the very same time counts as made after it."""
 
     id: str
     time: float
-    kind: ServiceKind
+    kind: MaintenanceKind
     note: str = ""
     excluded: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class ProbeLog:
-    """A probe's calibrations and services, each in order of time."""
+    """A probe's calibrations and maintenance, each in order of time."""
 
     calibrations: tuple[CalibrationRecord, ...] = ()
-    services: tuple[ServiceRecord, ...] = ()
+    maintenance: tuple[MaintenanceRecord, ...] = ()

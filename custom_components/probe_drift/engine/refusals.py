@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from .calibration import CalibrationError
+from .drift.calibration import CalibrationError
 
 REASONS: Mapping[str, str] = MappingProxyType(
     {

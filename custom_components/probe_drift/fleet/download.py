@@ -11,11 +11,11 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.util import slugify
 
-from .const import DOMAIN
-from .engine.tables import write_log, write_series
-from .fleet import FLEET
-from .hindsight.hours import DIGITS, Hours
-from .messages import explain, failure
+from ..const import DOMAIN
+from ..engine.tables import write_log, write_series
+from ..helpers import explain, failure
+from ..hindsight.hours import DIGITS, Hours
+from .manager import FLEET
 
 LINK_LIFE: Final = timedelta(minutes=30)
 
@@ -49,7 +49,7 @@ class DownloadView(HomeAssistantView):
             body = await hass.async_add_executor_job(write_log, probe.logbook.log, probe.model.calibrations)
         else:
             try:
-                hours = await hass.data[FLEET].chronicle(probe_id).async_hours(probe)
+                hours = await hass.data[FLEET].publisher(probe_id).async_hours(probe)
             except OSError as err:
                 reason = failure("history_unreadable", error=err.strerror or str(err))
                 raise web.HTTPServiceUnavailable(text=explain(hass, reason)) from err

@@ -6,9 +6,9 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN
-from ..messages import as_text
+from ..helpers import as_text
 from ..probes.excursion import Phase
-from ..probes.outlook import RULE_UNCALIBRATED
+from ..probes.plan import RULE_UNCALIBRATED
 from ..probes.probe import Probe
 from ..storage.log_file import Trouble
 
@@ -33,9 +33,9 @@ _GRAVE = {Issue.CHECK_POSITION, Issue.LOG_DAMAGED, Issue.LOG_NEWER, Issue.LOG_UN
 @callback
 def async_sync_issues(probe: Probe, *, reminders: bool) -> None:
     """Raise the repairs that hold for a probe now, and clear the rest."""
-    enabled, health = probe.enabled, probe.outlook.health
+    enabled, health = probe.enabled, probe.plan.health
     remind = reminders and enabled and probe.due
-    uncalibrated = probe.outlook.rule == RULE_UNCALIBRATED
+    uncalibrated = probe.plan.rule == RULE_UNCALIBRATED
     wanted = {
         Issue.OVERDUE: remind and not uncalibrated,
         Issue.UNCALIBRATED: remind and uncalibrated,

@@ -1,4 +1,4 @@
-"""All probes of the installation, across entries."""
+"""Starts and stops the probes of all entries."""
 
 import asyncio
 from datetime import datetime, timedelta
@@ -14,34 +14,34 @@ from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN
 from ..coordinator import ProbeDriftConfigEntry
-from ..engine.probe import ProbeSettings
-from ..hindsight.chronicle import Chronicle
-from ..messages import refusal
+from ..engine.oxygen.oxygen_model import ProbeSettings
+from ..helpers import refusal
+from ..hindsight.publisher import Publisher
 from ..probes.excursion import Excursion
 from ..probes.probe import Probe, Topic
-from ..settings import Settings
 from ..storage.logbook import Logbook
-from ..storage.memory import Memory
+from ..storage.state import StateStore
 from .issues import Issue, async_clear_issues, async_raise_issue, async_sync_issues
 from .planner import Planner
+from .settings import Settings
 
 FLEET: Final[HassKey[Fleet]] = HassKey(DOMAIN)
-# Sent with a probe's id when it is loaded or unloaded, and when its outlook changes.
+# Sent with a probe's id when it is loaded or unloaded, and when its plan changes.
 SIGNAL_PROBE_CHANGED: Final[SignalType[str]] = SignalType(f"{DOMAIN}_probe_changed")
 
 
 class Fleet:
     """Starts and stops probes, and keeps what must outlast the reload of an entry."""
 
-    def __init__(self, hass: HomeAssistant, memory: Memory) -> None:
+    def __init__(self, hass: HomeAssistant, store: StateStore) -> None:
         self.probes: dict[str, Probe] = {}
         self.settings = Settings.from_options({})
         self._hass = hass
-        self._memory = memory
-        self._planner = Planner(hass, memory)
+        self._store = store
+        self._planner = Planner(hass, store)
         self._logbooks: dict[str, Logbook] = {}
         self._excursions: dict[str, Excursion] = {}
-        self._chronicles: dict[str, Chronicle] = {}
+        self._publishers: dict[str, Publisher] = {}
         self._timers: list[CALLBACK_TYPE] = []
         # Fits in parallel would only take turns at the interpreter, and crowd the event loop out.
         self._opening = asyncio.Lock()
@@ -57,11 +57,11 @@ class Fleet:
         """Return an entry's running probes."""
         return [probe for probe in self.probes.values() if probe.entry is entry]
 
-    def chronicle(self, probe_id: str) -> Chronicle:
+    def publisher(self, probe_id: str) -> Publisher:
         """Return the keeper of a probe's history."""
-        if probe_id not in self._chronicles:
-            self._chronicles[probe_id] = Chronicle(self._hass, probe_id, self._publishing)
-        return self._chronicles[probe_id]
+        if probe_id not in self._publishers:
+            self._publishers[probe_id] = Publisher(self._hass, probe_id, self._publishing)
+        return self._publishers[probe_id]
 
     async def async_start(self, entry: ProbeDriftConfigEntry) -> list[Probe]:
         """Start an entry's probes. They stop when it unloads."""
@@ -71,8 +71,8 @@ class Fleet:
             self._async_run(probe)
         await self._planner.async_plan(probes, self.settings.schedule)
         for probe in probes:
-            self._async_outlook_changed(probe)
-            entry.async_on_unload(probe.async_listen(Topic.OUTLOOK, partial(self._async_outlook_changed, probe)))
+            self._async_plan_changed(probe)
+            entry.async_on_unload(probe.async_listen(Topic.PLAN, partial(self._async_plan_changed, probe)))
         return probes
 
     async def async_forget(self, probe_id: str) -> None:
@@ -80,9 +80,9 @@ class Fleet:
         logbook = self._logbooks.pop(probe_id, None) or Logbook(self._hass, probe_id)
         self._excursions.pop(probe_id, None)
         await logbook.async_remove()
-        await self.chronicle(probe_id).async_remove()
-        self._chronicles.pop(probe_id, None)
-        await self._memory.async_forget(probe_id)
+        await self.publisher(probe_id).async_remove()
+        self._publishers.pop(probe_id, None)
+        await self._store.async_forget(probe_id)
         async_clear_issues(self._hass, probe_id)
 
     @callback
@@ -97,8 +97,8 @@ class Fleet:
         probe_id = subentry.subentry_id
         if probe_id not in self._logbooks:
             self._logbooks[probe_id] = Logbook(self._hass, probe_id)
-            self._excursions[probe_id] = Excursion(self._hass.loop.time(), self._memory.excursions.get(probe_id))
-        probe = Probe(self._hass, entry, subentry, self._logbooks[probe_id], self._excursions[probe_id], self._memory)
+            self._excursions[probe_id] = Excursion(self._hass.loop.time(), self._store.excursions.get(probe_id))
+        probe = Probe(self._hass, entry, subentry, self._logbooks[probe_id], self._excursions[probe_id], self._store)
         settings = ProbeSettings(
             membrane=probe.config.membrane,
             pressure=probe.surroundings.usual_pressure,
@@ -127,7 +127,7 @@ class Fleet:
         probe.logbook.on_change = partial(self._async_log_changed, probe)
         probe.entry.async_on_unload(probe.source.async_watch(probe.config.channels, probe.async_update))
         probe.entry.async_on_unload(partial(self._async_stop, probe))
-        self.chronicle(probe.id).async_follow(probe)
+        self.publisher(probe.id).async_follow(probe)
         probe.async_update()
 
     @callback
@@ -146,7 +146,7 @@ class Fleet:
         probe.async_notify(Topic.LOG)
 
     @callback
-    def _async_outlook_changed(self, probe: Probe) -> None:
+    def _async_plan_changed(self, probe: Probe) -> None:
         async_sync_issues(probe, reminders=self.settings.reminders)
         async_dispatcher_send(self._hass, SIGNAL_PROBE_CHANGED, probe.id)
 
@@ -155,7 +155,7 @@ class Fleet:
         for probe in self.probes.values():
             probe.async_check()
         # Planned anew rather than just marked, since the date may stem from a clock that has since been set right.
-        if crossed := [probe for probe in self.probes.values() if probe.outlook.is_due(now.timestamp()) != probe.due]:
+        if crossed := [probe for probe in self.probes.values() if probe.plan.is_due(now.timestamp()) != probe.due]:
             self._hass.async_create_task(self._planner.async_plan(crossed, self.settings.schedule))
 
     @callback

@@ -11,11 +11,11 @@ import numpy as np
 from homeassistant.core import HomeAssistant
 
 from ..const import HOUR, MINUTE
-from ..engine.probe import ProbeModel
-from ..engine.schedule import Rule, ScheduleSettings, allocate, due, uncertainty
-from ..probes.outlook import RULE_UNCALIBRATED, Outlook
+from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.schedule.budget import Rule, ScheduleSettings, allocate, due, uncertainty
+from ..probes.plan import RULE_UNCALIBRATED, Plan
 from ..probes.probe import Probe
-from ..storage.memory import Memory
+from ..storage.state import StateStore
 
 # A due date stays put until the schedule has moved it by an hour and by this share of the interval.
 STEADY_SHARE: Final = 0.02
@@ -34,13 +34,13 @@ class _Member:
 class Planner:
     """Runs Algorithm 1, and turns its rates into due dates."""
 
-    def __init__(self, hass: HomeAssistant, memory: Memory) -> None:
+    def __init__(self, hass: HomeAssistant, store: StateStore) -> None:
         self._hass = hass
-        self._memory = memory
+        self._store = store
         self._lock = asyncio.Lock()
 
     async def async_plan(self, probes: Collection[Probe], settings: ScheduleSettings, *, step: bool = False) -> None:
-        """Give the probes their outlooks. With `step`, first share the budget out among them once more."""
+        """Give the probes their plans. With `step`, first share the budget out among them once more."""
         async with self._lock:
             # Only a budget that still holds has rates worth keeping.
             budget = [settings.initial_interval, settings.longest_interval, settings.learning_rate]
@@ -49,7 +49,7 @@ class Planner:
                     probe.model,
                     probe.model_time(),
                     probe.live.connected and probe.enabled,
-                    plan if (plan := self._memory.plans.get(probe.id)) and plan["budget"] == budget else {},
+                    stored if (stored := self._store.plans.get(probe.id)) and stored["budget"] == budget else {},
                 )
                 for probe in probes
                 if not probe.logbook.trouble
@@ -57,16 +57,16 @@ class Planner:
             planned = await self._hass.async_add_executor_job(_plan, members, settings, time.time(), step)
             for probe in probes:
                 if probe.id in planned:
-                    rate, basis, outlook = planned[probe.id]
-                    plan = {"rate": rate, "budget": budget, "due": outlook.due_at, "basis": basis}
-                    self._memory.plans[probe.id] = plan
-                    self._memory.async_save_soon()
-                    probe.async_set_outlook(outlook)
+                    rate, basis, plan = planned[probe.id]
+                    stored = {"rate": rate, "budget": budget, "due": plan.due_at, "basis": basis}
+                    self._store.plans[probe.id] = stored
+                    self._store.async_save_soon()
+                    probe.async_set_plan(plan)
 
 
 def _plan(
     members: Mapping[str, _Member], settings: ScheduleSettings, now: float, step: bool
-) -> dict[str, tuple[float, int, Outlook]]:
+) -> dict[str, tuple[float, int, Plan]]:
     rates = {key: member.remembered.get("rate", 1 / settings.initial_interval) for key, member in members.items()}
     if step:
         # A probe that cannot be calibrated now must not draw the budget to itself as its forecast fades.
@@ -79,14 +79,14 @@ def _plan(
     for key, member in members.items():
         basis = zlib.crc32(repr((member.model.drift.calibrations[-3:], settings)).encode())
         promised = member.remembered.get("due") if member.remembered.get("basis") == basis else None
-        planned[key] = (float(rates[key]), basis, _outlook(member, rates[key], settings, now, promised))
+        planned[key] = (float(rates[key]), basis, _plan_of(member, rates[key], settings, now, promised))
     return planned
 
 
-def _outlook(member: _Member, rate: float, settings: ScheduleSettings, now: float, promised: float | None) -> Outlook:
+def _plan_of(member: _Member, rate: float, settings: ScheduleSettings, now: float, promised: float | None) -> Plan:
     model = member.model
     if not model.calibrated or (last := model.last_calibration) is None:
-        return Outlook(rule=RULE_UNCALIBRATED)
+        return Plan(rule=RULE_UNCALIBRATED)
     planned = due(model.drift, rate, settings)
     due_at, rule = planned.time, planned.rule
     if last > now + HOUR and due_at > now + settings.longest_interval:
@@ -99,7 +99,7 @@ def _outlook(member: _Member, rate: float, settings: ScheduleSettings, now: floa
         steady = abs(due_at - promised) < max(HOUR, STEADY_SHARE * (due_at - last))
         due_at = promised if steady or promised <= now else due_at
     trajectory = model.drift.coefficients(np.array([member.time]), "online")
-    return Outlook(
+    return Plan(
         due_at=float(due_at // MINUTE * MINUTE),
         rule=rule.value,
         tolerance_unreachable=bool(planned.tolerance_unreachable),

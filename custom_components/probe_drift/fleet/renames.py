@@ -5,7 +5,7 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_CHANNEL, CONF_MAKE, DOMAIN, SOURCE_ENTITIES
-from ..probes.config import QUANTITIES
+from ..probes.config import CONDITIONS
 
 
 @callback
@@ -24,9 +24,9 @@ def async_follow_renames(hass: HomeAssistant) -> None:
                 data = dict(subentry.data)
                 if entry.data[CONF_MAKE] == SOURCE_ENTITIES and data[CONF_CHANNEL] == old:
                     data[CONF_CHANNEL] = new
-                for quantity in QUANTITIES:
-                    if data.get(quantity, {}).get(CONF_ENTITY_ID) == old:
-                        data[quantity] = data[quantity] | {CONF_ENTITY_ID: new}
+                for condition in CONDITIONS:
+                    if data.get(condition, {}).get(CONF_ENTITY_ID) == old:
+                        data[condition] = data[condition] | {CONF_ENTITY_ID: new}
                 hass.config_entries.async_update_subentry(entry, subentry, data=data)
 
     hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, on_rename, event_filter=is_rename)

@@ -7,8 +7,8 @@ from typing import Any, Final, Self
 from homeassistant.const import CONF_MODEL, CONF_SCAN_INTERVAL
 from homeassistant.core import HomeAssistant
 
-from .const import DAY, DOMAIN, HOUR
-from .engine.schedule import Measure, ScheduleSettings
+from ..const import DAY, DOMAIN, HOUR
+from ..engine.schedule.budget import Measure, ScheduleSettings
 
 CONF_INTERVAL: Final = "interval"
 CONF_LONGEST_INTERVAL: Final = "longest_interval"

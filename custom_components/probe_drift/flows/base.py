@@ -8,8 +8,8 @@ from homeassistant.config_entries import ConfigSubentryFlow, SubentryFlowResult
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.exceptions import HomeAssistantError
 
-from ..fleet import FLEET
-from ..messages import as_text, explain
+from ..fleet.manager import FLEET
+from ..helpers import as_text, explain
 from ..probes.probe import Probe
 
 type Step = Callable[[], Awaitable[SubentryFlowResult]]

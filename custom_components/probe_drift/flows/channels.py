@@ -16,8 +16,8 @@ from homeassistant.helpers.selector import (
 
 from ..const import CONF_CHANNEL, CONF_MAKE, DOMAIN, SOURCE_ENTITIES
 from ..coordinator import LoggerCoordinator, connect, read_entity
+from ..helpers import failure, refusal
 from ..loggers import Channel, Fault, Logger, LoggerError, Make, Reading
-from ..messages import failure, refusal
 from .fields import SENSOR
 
 

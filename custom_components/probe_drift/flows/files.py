@@ -14,12 +14,12 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import FileSelector, FileSelectorConfig, TextSelector
 from homeassistant.util import dt as dt_util
 
-from ..download import LINK_LIFE, Download, async_download_link
-from ..engine.probe import ProbeModel, fit_probe
+from ..engine.oxygen.oxygen_model import ProbeModel, fit_probe
 from ..engine.records import ProbeLog
 from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, TableError, new_records, read_log_as
 from ..engine.tables.zones import zone_named
-from ..messages import as_text, explain, local_time, refusal, translate
+from ..fleet.download import LINK_LIFE, Download, async_download_link
+from ..helpers import as_text, explain, local_time, refusal, translate
 from ..probes.config import CONF_ADVANCED
 from ..probes.probe import Probe
 from ..probes.recording import check_not_future, review
@@ -27,7 +27,7 @@ from ..storage.format import in_order
 from ..storage.logbook import adding
 from .base import Input, ProbeFlowBase
 from .fields import choice
-from .records import describe_record, newest_first
+from .past import describe_record, newest_first
 
 CONF_FILE: Final = "file"
 CONF_DATE_ORDER: Final = "date_order"
@@ -77,7 +77,7 @@ class FileSteps(ProbeFlowBase):
 
         def change(log: ProbeLog) -> ProbeLog:
             new = new_records(log, self._imported)
-            return adding(*new.calibrations, *new.services)(log)
+            return adding(*new.calibrations, *new.maintenance)(log)
 
         async def done() -> SubentryFlowResult:
             return self.async_abort(reason="imported")
@@ -120,8 +120,8 @@ class FileSteps(ProbeFlowBase):
             "confirm_import",
             last_step=True,
             calibrations=str(len(new.calibrations)),
-            services=str(len(new.services)),
-            known=str(len(imported.log.calibrations) + len(imported.log.services) - len(records)),
+            services=str(len(new.maintenance)),
+            known=str(len(imported.log.calibrations) + len(imported.log.maintenance) - len(records)),
             skipped=str(imported.skipped),
             first=local_time(records[-1].time),
             last=local_time(records[0].time),
@@ -155,7 +155,7 @@ def _try_out(probe: Probe, imported: ImportedLog) -> tuple[ProbeLog, ProbeModel]
     new = new_records(log, imported.log)
     for record in newest_first(new)[:1]:
         check_not_future(record.time)
-    model = fit_probe(in_order(adding(*new.calibrations, *new.services)(log)), probe.logbook.settings)
+    model = fit_probe(in_order(adding(*new.calibrations, *new.maintenance)(log)), probe.logbook.settings)
     # An export is taken whole, with any record that its probe could not use either.
     typed = () if imported.exported else new.calibrations
     # A file in another unit can spoil the calibrations that follow it, too.

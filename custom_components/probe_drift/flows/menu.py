@@ -3,10 +3,10 @@
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.exceptions import HomeAssistantError
 
-from ..messages import as_text
+from ..helpers import as_text
 from .base import Input
 from .files import FileSteps
-from .records import RecordSteps
+from .past import RecordSteps
 from .setup import SetupSteps
 from .wizard import WizardSteps
 
@@ -25,7 +25,7 @@ class ProbeSubentryFlow(WizardSteps, SetupSteps, RecordSteps, FileSteps):
         if not probe.model.zero_known:
             calibrations.reverse()
         log = probe.logbook.log
-        past = ["records", "download"] if log.calibrations or log.services else []
+        past = ["records", "download"] if log.calibrations or log.maintenance else []
         return self.async_show_menu(
             step_id="reconfigure",
             menu_options=[*calibrations, "reference", "service", *past, "upload", "settings", "source"],

@@ -9,10 +9,9 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import CONF_MAKE, DEFAULT_SCAN_INTERVAL, DOMAIN, SOURCE_ENTITIES
-from ..engine.models import MODELS
-from ..engine.schedule import Measure
-from ..probes.config import CONF_ADVANCED
-from ..settings import (
+from ..engine.drift import MODELS
+from ..engine.schedule.budget import Measure
+from ..fleet.settings import (
     CONF_INTERVAL,
     CONF_LEARN_LENGTH,
     CONF_LEARNING_RATE,
@@ -23,6 +22,7 @@ from ..settings import (
     CONF_TOLERANCE,
     DEFAULTS,
 )
+from ..probes.config import CONF_ADVANCED
 from .fields import choice, number
 
 _EVERYDAY: Final = {

@@ -1,4 +1,4 @@
-"""Seeing past calibrations and services, and excluding or restoring them."""
+"""Seeing past calibrations and maintenance, and excluding or restoring them."""
 
 from typing import Final
 
@@ -6,9 +6,9 @@ import probatio
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.helpers.selector import SelectOptionDict, SelectSelector, SelectSelectorConfig, SelectSelectorMode
 
-from ..engine.probe import ProbeModel
-from ..engine.records import CalibrationRecord, ProbeLog, ServiceRecord
-from ..messages import local_time, translate
+from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.records import CalibrationRecord, MaintenanceRecord, ProbeLog
+from ..helpers import local_time, translate
 from ..probes.probe import Probe
 from ..storage.logbook import marking
 from .base import Input, ProbeFlowBase
@@ -17,18 +17,18 @@ CONF_IN_USE: Final = "in_use"
 MOST_LISTED: Final = 100
 NOTE_SHOWN: Final = 60
 
-type Record = CalibrationRecord | ServiceRecord
+type Record = CalibrationRecord | MaintenanceRecord
 
 
 def newest_first(log: ProbeLog) -> list[Record]:
-    """Return a log's records of both kinds. A service at a calibration's very time came before it."""
-    return sorted([*log.calibrations, *log.services], key=lambda record: record.time, reverse=True)
+    """Return a log's records of both kinds. Maintenance at a calibration's very time came before it."""
+    return sorted([*log.calibrations, *log.maintenance], key=lambda record: record.time, reverse=True)
 
 
 def describe_record(probe: Probe, record: Record, model: ProbeModel) -> str:
     """Return a record as one line of plain text."""
     parts = [local_time(record.time)]
-    if isinstance(record, ServiceRecord):
+    if isinstance(record, MaintenanceRecord):
         parts.append(translate(probe.hass, "selector", f"service_kind.options.{record.kind}"))
     else:
         parts.append(translate(probe.hass, "common", f"kind_{record.kind}"))

@@ -15,8 +15,8 @@ from homeassistant.helpers.selector import TextSelector
 
 from ..const import MAX_NOTE_LENGTH
 from ..engine.records import OxygenUnit, Point, PointKind
-from ..fleet import FLEET
-from ..messages import as_text, refusal
+from ..fleet.manager import FLEET
+from ..helpers import as_text, refusal
 from ..probes.config import CONF_TEMPERATURE, CONF_UNIT
 from ..probes.measuring import async_measure, point_of
 from ..probes.probe import Probe

@@ -12,11 +12,11 @@ from homeassistant.helpers.selector import SelectOptionDict, SelectSelector, Sel
 from homeassistant.util.ulid import ulid_now
 
 from ..const import CONF_CHANNEL, DOMAIN
-from ..engine.membrane import PRESETS
-from ..engine.records import ServiceKind, ServiceRecord
+from ..engine.oxygen.membrane import PRESETS
+from ..engine.records import MaintenanceKind, MaintenanceRecord
 from ..fleet.moving import async_move_probe
-from ..messages import as_text, refusal
-from ..probes.config import CONF_PROBE_TYPE, CONF_UNIT, QUANTITIES
+from ..helpers import as_text, refusal
+from ..probes.config import CONDITIONS, CONF_PROBE_TYPE, CONF_UNIT
 from ..probes.probe import Probe
 from ..probes.recording import recording_time
 from ..probes.units import signal_factor
@@ -148,11 +148,11 @@ class SetupSteps(ProbeFlowBase):
         stored_unit = self._data.get(CONF_UNIT)
         if self._rescaled or stored_unit is None or signal_factor(unit, stored_unit) is None:
             self._data[CONF_UNIT] = unit
-        left_behind = [quantity for quantity in QUANTITIES if CONF_CHANNEL in self._data.get(quantity, {})]
+        left_behind = [condition for condition in CONDITIONS if CONF_CHANNEL in self._data.get(condition, {})]
         if self._target is self._get_entry() or not left_behind:
             return await self._async_finish()
-        for quantity in left_behind:
-            del self._data[quantity]
+        for condition in left_behind:
+            del self._data[condition]
         return await self.async_step_water()
 
     async def _async_finish(self) -> SubentryFlowResult:
@@ -180,5 +180,5 @@ def _checked_name(name: str) -> str:
 
 
 async def _async_record_new_scale(probe: Probe) -> None:
-    record = ServiceRecord(id=ulid_now(), time=recording_time(probe), kind=ServiceKind.NEW_SCALE)
+    record = MaintenanceRecord(id=ulid_now(), time=recording_time(probe), kind=MaintenanceKind.NEW_SCALE)
     await probe.logbook.async_amend(adding(record))

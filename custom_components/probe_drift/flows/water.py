@@ -13,10 +13,11 @@ from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..const import CONF_CHANNEL
-from ..engine.validity import PRESSURE_RANGE, SALINITY_RANGE, plausible_temperature
-from ..messages import refusal
+from ..engine.inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, plausible_temperature
+from ..helpers import refusal
 from ..probes.conditions import Surroundings
 from ..probes.config import (
+    CONDITIONS,
     CONF_ADVANCED,
     CONF_COEFFICIENT,
     CONF_PRESSURE,
@@ -29,7 +30,6 @@ from ..probes.config import (
     CONF_VALUE,
     DEFAULT_RESPONSE_TIME,
     DEFAULT_STALE_AFTER,
-    QUANTITIES,
     Origin,
     ProbeConfig,
 )
@@ -61,20 +61,20 @@ def water_fields(hass: HomeAssistant, channels: Channels) -> dict[Any, Any]:
     }
     origins = [origin for origin in (*_FIELD_OF, Origin.NONE) if origin is not Origin.CHANNEL or channels.driver]
     sections: dict[Any, Any] = {}
-    for quantity in QUANTITIES:
+    for condition in CONDITIONS:
         fields: dict[Any, Any] = {
-            probatio.Required(CONF_SOURCE, default=Origin.NONE.value): choice(origins, f"{quantity}_source")
+            probatio.Required(CONF_SOURCE, default=Origin.NONE.value): choice(origins, f"{condition}_source")
         }
         if channels.driver:
             fields[Optional(CONF_CHANNEL, visible=_when(Origin.CHANNEL))] = channels.selector(for_signal=False)
-            if quantity in _UNITS:
-                fields[Optional(CONF_UNIT, visible=_when(Origin.CHANNEL))] = choice(_UNITS[quantity], dropdown=True)
+            if condition in _UNITS:
+                fields[Optional(CONF_UNIT, visible=_when(Origin.CHANNEL))] = choice(_UNITS[condition], dropdown=True)
         fields[Optional(CONF_ENTITY_ID, visible=_when(Origin.ENTITY))] = SENSOR
-        fields[Optional(CONF_VALUE, visible=_when(Origin.FIXED))] = fixed[quantity]
-        if quantity == CONF_PRESSURE:
+        fields[Optional(CONF_VALUE, visible=_when(Origin.FIXED))] = fixed[condition]
+        if condition == CONF_PRESSURE:
             fields[Optional(CONF_SEA_LEVEL, default=False, visible=_when(*_FIELD_OF))] = BooleanSelector()
-        collapsed = quantity != CONF_TEMPERATURE
-        sections[probatio.Required(quantity)] = section(probatio.Schema(fields), {"collapsed": collapsed})
+        collapsed = condition != CONF_TEMPERATURE
+        sections[probatio.Required(condition)] = section(probatio.Schema(fields), {"collapsed": collapsed})
 
     advanced: dict[Any, Any] = {
         probatio.Optional(CONF_COEFFICIENT): number(0, 7, "%/°C"),
@@ -104,19 +104,19 @@ async def async_with_water(
 ) -> dict[str, Any]:
     """Return a probe's data with what was typed, once each sensor has given a usable value."""
     new = {**data, **deepcopy(dict(typed))}
-    for quantity in QUANTITIES:
-        needed = _FIELD_OF.get(Origin(new[quantity][CONF_SOURCE]))
-        if needed and needed not in new[quantity]:
-            raise refusal(f"{quantity}_incomplete")
+    for condition in CONDITIONS:
+        needed = _FIELD_OF.get(Origin(new[condition][CONF_SOURCE]))
+        if needed and needed not in new[condition]:
+            raise refusal(f"{condition}_incomplete")
         if needed == CONF_CHANNEL:
-            await channels.async_find(new[quantity][CONF_CHANNEL])
+            await channels.async_find(new[condition][CONF_CHANNEL])
     if CONF_VALUE in new[CONF_TEMPERATURE]:
         new[CONF_TEMPERATURE][CONF_VALUE] = typed_temperature(hass, new[CONF_TEMPERATURE][CONF_VALUE])
 
     conditions = Surroundings(hass, ProbeConfig.from_data(new), channels.reading).read()
-    for quantity in QUANTITIES:
-        if new[quantity][CONF_SOURCE] in (Origin.CHANNEL, Origin.ENTITY) and getattr(conditions, quantity) is None:
-            raise refusal(f"{quantity}_unusable")
+    for condition in CONDITIONS:
+        if new[condition][CONF_SOURCE] in (Origin.CHANNEL, Origin.ENTITY) and getattr(conditions, condition) is None:
+            raise refusal(f"{condition}_unusable")
     if conditions.salinity is not None:
         # What stands in while the sensor is silent after a restart.
         new[CONF_SALINITY][CONF_VALUE] = conditions.salinity

@@ -9,9 +9,9 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.util.ulid import ulid_now
 
-from ..engine.probe import Review
-from ..engine.records import CalibrationRecord, PointKind, ServiceKind, ServiceRecord
-from ..messages import as_text, explain, translate
+from ..engine.oxygen.oxygen_model import Review
+from ..engine.records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, PointKind
+from ..helpers import as_text, explain, translate
 from ..probes.probe import Probe
 from ..probes.recording import async_review, recording_time
 from ..storage.logbook import adding
@@ -22,19 +22,19 @@ from .points import CONF_NOTE, PointSteps, checked_note, wiring_of
 CONF_KIND: Final = "kind"
 CONF_AIR_FIRST: Final = "air_first"
 
-_KIND_FIELD: Final = {probatio.Required(CONF_KIND): choice(ServiceKind, "service_kind")}
+_KIND_FIELD: Final = {probatio.Required(CONF_KIND): choice(MaintenanceKind, "service_kind")}
 
 
 class WizardSteps(PointSteps):
-    """Leads from the choice of a calibration or service to the probe's return."""
+    """Leads from the choice of a calibration or maintenance to the probe's return."""
 
     def __init__(self) -> None:
         super().__init__()
         self._wants_zero = False
         self._record_id = ulid_now()
-        # A service that the owner owned up to, and one that is still to be done.
-        self._serviced: ServiceKind | None = None
-        self._service_ahead: tuple[ServiceKind, str] | None = None
+        # Maintenance that the owner owned up to, and one that is still to be done.
+        self._serviced: MaintenanceKind | None = None
+        self._service_ahead: tuple[MaintenanceKind, str] | None = None
         self._outcome = "calibration_saved"
 
     async def async_step_calibrate_full(self, user_input: Input = None) -> SubentryFlowResult:
@@ -82,7 +82,7 @@ class WizardSteps(PointSteps):
         """Ask what was done to a probe that no longer reads as forecast."""
         if user_input is None:
             return self._form("serviced", _KIND_FIELD)
-        self._serviced = ServiceKind(user_input[CONF_KIND])
+        self._serviced = MaintenanceKind(user_input[CONF_KIND])
         return await self.async_step_review()
 
     async def async_step_save(self, user_input: Input = None) -> SubentryFlowResult:
@@ -101,7 +101,7 @@ class WizardSteps(PointSteps):
         error = None
         if user_input is not None:
             try:
-                self._service_ahead = (ServiceKind(user_input[CONF_KIND]), checked_note(user_input))
+                self._service_ahead = (MaintenanceKind(user_input[CONF_KIND]), checked_note(user_input))
             except HomeAssistantError as err:
                 error = err
             else:
@@ -120,7 +120,7 @@ class WizardSteps(PointSteps):
         return await self._async_save(self._async_save_service, self.async_step_recalibrate)
 
     async def async_step_recalibrate(self, user_input: Input = None) -> SubentryFlowResult:
-        """Offer the calibration that a serviced probe needs."""
+        """Offer the calibration that maintenanced probe needs."""
         return self.async_show_menu(step_id="recalibrate", menu_options=["calibrate_air", "calibrate_full", "put_back"])
 
     async def async_step_put_back(self, user_input: Input = None) -> SubentryFlowResult:
@@ -139,8 +139,10 @@ class WizardSteps(PointSteps):
 
     async def _async_save_calibration(self, probe: Probe) -> None:
         record = self._record(probe)
-        services = [ServiceRecord(id=ulid_now(), time=record.time, kind=self._serviced)] if self._serviced else []
-        await probe.logbook.async_amend(adding(*services, record))
+        maintenance = (
+            [MaintenanceRecord(id=ulid_now(), time=record.time, kind=self._serviced)] if self._serviced else []
+        )
+        await probe.logbook.async_amend(adding(*maintenance, record))
 
     async def _async_after_calibration(self, *, saved: bool = True) -> SubentryFlowResult:
         if saved or self._outcome != "service_saved":
@@ -151,14 +153,14 @@ class WizardSteps(PointSteps):
     async def _async_save_service(self, probe: Probe) -> None:
         assert self._service_ahead is not None
         kind, note = self._service_ahead
-        record = ServiceRecord(id=ulid_now(), time=recording_time(probe), kind=kind, note=note)
+        record = MaintenanceRecord(id=ulid_now(), time=recording_time(probe), kind=kind, note=note)
         await probe.logbook.async_amend(adding(record))
         self._service_ahead, self._outcome = None, "service_saved"
 
     def _describe(self, probe: Probe, review: Review) -> dict[str, str]:
         remarks = []
         if not review.calibration.baseline_measured:
-            kept = probe.model.zero_known and self._serviced is not ServiceKind.NEW_SCALE
+            kept = probe.model.zero_known and self._serviced is not MaintenanceKind.NEW_SCALE
             remarks.append("zero_kept" if kept else "zero_assumed")
         if review.high_zero:
             remarks.append("zero_high")

@@ -25,8 +25,8 @@ _CHECK_SEED: Final = 0x5D0C_A1B7
 _TAIL: Final = 64
 
 
-class Stint(NamedTuple):
-    """A probe's readings in the tank within one hour, with no calibration or service between them. NaN is unknown."""
+class Aggregate(NamedTuple):
+    """A probe's readings in the tank within one hour, with no record made between them. NaN is unknown."""
 
     first: float
     last: float
@@ -45,14 +45,14 @@ class Stint(NamedTuple):
 
 _RECORD: Final = np.dtype(
     [
-        *((name, "<f8") for name in Stint._fields[:3]),
-        *((name, "<f4") for name in Stint._fields[3:]),
+        *((name, "<f8") for name in Aggregate._fields[:3]),
+        *((name, "<f4") for name in Aggregate._fields[3:]),
         ("check", "<u4"),
     ]
 )
 
-# A table with the fields of `Stint`.
-type Stints = NDArray[np.void]
+# A table with the fields of `Aggregate`.
+type Aggregates = NDArray[np.void]
 
 
 class NewerArchiveError(OSError):
@@ -68,9 +68,9 @@ class Archive:
     def __init__(self, folder: Path, probe_id: str) -> None:
         self.path = folder / f"{probe_id}.hours"
 
-    def append(self, stints: Iterable[Stint]) -> None:
-        """Add stints, over whatever part of one an interrupted write has left."""
-        records = np.array([(*stint, 0) for stint in stints], _RECORD)
+    def append(self, aggregates: Iterable[Aggregate]) -> None:
+        """Add aggregates, over whatever part of one an interrupted write has left."""
+        records = np.array([(*aggregate, 0) for aggregate in aggregates], _RECORD)
         records["check"] = _checks(records)
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.path.touch()
@@ -80,7 +80,7 @@ class Archive:
             file.seek(file.seek(0, os.SEEK_END) // _SIZE * _SIZE)
             file.write(records.tobytes())
 
-    def read(self, since: float = 0.0) -> Stints:
+    def read(self, since: float = 0.0) -> Aggregates:
         """Return the sound records from `since` on. A recent time is found without reading the whole file."""
         if not self.path.exists():
             return np.empty(0, _RECORD)
@@ -124,12 +124,12 @@ def write_archive(
     """
     rows = zip(*(column.tolist() for column in np.broadcast_arrays(times, raw, temperature)), strict=True)
     Archive(folder, probe_id).append(
-        Stint(time, time, time, HOUR, value, degrees, np.nan, np.nan, value, degrees, value, degrees)
+        Aggregate(time, time, time, HOUR, value, degrees, np.nan, np.nan, value, degrees, value, degrees)
         for time, value, degrees in rows
     )
 
 
-def _checks(records: Stints) -> NDArray[np.uint32]:
+def _checks(records: Aggregates) -> NDArray[np.uint32]:
     words = records.view("<u4").reshape(-1, _SIZE // 4)
     return np.asarray(words[:, :-1].sum(axis=1, dtype=np.uint32) + np.uint32(_CHECK_SEED))
 

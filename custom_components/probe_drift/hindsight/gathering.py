@@ -1,4 +1,4 @@
-"""Sums a running probe's readings up into stints. This runs at every poll, so it is plain arithmetic."""
+"""Sums a running probe's readings up into aggregates. This runs at every poll, so it is plain arithmetic."""
 
 import math
 from collections.abc import Callable
@@ -7,18 +7,18 @@ from typing import Final
 from ..const import HOUR, MINUTE
 from ..probes.probe import Probe
 from ..probes.status import Live, Status
-from .archive import Stint
+from .archive import Aggregate
 
 # A probe is looked at again within two minutes, so a longer gap is a stall or a jump of the clock.
 LONGEST_HOLD: Final = 5 * MINUTE
 # Less is the moment between a change of scale and the reload that follows it, or the like.
-SHORTEST_STINT: Final = 10.0
+SHORTEST_AGGREGATE: Final = 10.0
 
 _UNFIT: Final = frozenset({Status.OUT_OF_RANGE, Status.CLOCK_BEHIND})
 
 
 class _Sums:
-    """A stint so far. Its means are over time, since some sources report more often when the signal moves."""
+    """An aggregate so far. Its means are over time, since some sources report more often when the signal moves."""
 
     __slots__ = ("first", "high", "last", "low", "totals", "weights")
 
@@ -43,20 +43,20 @@ class _Sums:
             reading = (level, raw, math.nan if water.temperature is None else water.temperature)
             self.low, self.high = min(self.low, reading), max(self.high, reading)
 
-    def stint(self) -> Stint:
+    def aggregate(self) -> Aggregate:
         elapsed, raw, temperature, pressure, salinity = (
             total / weight if weight else math.nan for total, weight in zip(self.totals, self.weights, strict=True)
         )
         times = (self.first, self.last, self.first + elapsed, self.weights[0])
-        return Stint(*times, raw, temperature, pressure, salinity, *self.low[1:], *self.high[1:])
+        return Aggregate(*times, raw, temperature, pressure, salinity, *self.low[1:], *self.high[1:])
 
 
 class Gatherer:
-    """Hands over a stint when the hour ends or the model changes, and tells when an hour has ended."""
+    """Hands over an aggregate when the hour ends or the model changes, and tells when an hour has ended."""
 
-    def __init__(self, probe: Probe, on_stint: Callable[[Stint], None], on_hour: Callable[[], None]) -> None:
+    def __init__(self, probe: Probe, on_aggregate: Callable[[Aggregate], None], on_hour: Callable[[], None]) -> None:
         self._probe = probe
-        self._on_stint = on_stint
+        self._on_aggregate = on_aggregate
         self._on_hour = on_hour
         self._needs_temperature = probe.config.needs_temperature
         self._model = probe.model
@@ -80,11 +80,11 @@ class Gatherer:
             self._held = (now, live.raw, live)
 
     def close(self, now: float) -> None:
-        """End the stint."""
+        """End the aggregate."""
         self._release(now)
         sums, self._sums = self._sums, None
-        if sums and sums.weights[0] >= SHORTEST_STINT:
-            self._on_stint(sums.stint())
+        if sums and sums.weights[0] >= SHORTEST_AGGREGATE:
+            self._on_aggregate(sums.aggregate())
 
     def _release(self, now: float) -> None:
         if self._held is None:

@@ -1,4 +1,4 @@
-"""Turns archived stints into corrected hours. Everything here computes, and belongs off the event loop."""
+"""Turns archived aggregates into corrected hours. Everything here computes, and belongs off the event loop."""
 
 from dataclasses import dataclass, replace
 from typing import Final, NamedTuple, Self
@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..const import HOUR, Z_95
-from ..engine.oxygen import Array
-from ..engine.probe import ProbeModel, ProbeSettings, fit_probe
+from ..engine.inputs.validity import SATURATION_RANGE
+from ..engine.oxygen.oxygen_model import ProbeModel, ProbeSettings, fit_probe
+from ..engine.oxygen.physics import Array
 from ..engine.records import Conditions, ProbeLog
-from ..engine.validity import SATURATION_RANGE
 from ..storage.logbook import Logbook
-from .archive import Stints
+from .archive import Aggregates
 
 # As the live entities have.
 DIGITS: Final = 3
@@ -48,18 +48,20 @@ class Knowledge:
         return cls(logbook.log, logbook.settings, logbook.model)
 
 
-def correct_hours(stints: Stints, knowledge: Knowledge, now: float) -> Hours:
-    """Return the hours that the stints fall in, but for the one that is still running."""
-    stints = stints[stints["time"] // HOUR != now // HOUR]
-    start, index = np.unique(stints["time"] // HOUR * HOUR, return_inverse=True)
-    percent, percent_std, milligrams, milligrams_std = _correct(stints, knowledge)
+def correct_hours(aggregates: Aggregates, knowledge: Knowledge, now: float) -> Hours:
+    """Return the hours that the aggregates fall in, but for the one that is still running."""
+    aggregates = aggregates[aggregates["time"] // HOUR != now // HOUR]
+    start, index = np.unique(aggregates["time"] // HOUR * HOUR, return_inverse=True)
+    percent, percent_std, milligrams, milligrams_std = _correct(aggregates, knowledge)
 
-    # A service that was entered afterwards can fall inside a stint, whose mean is then of two different probes.
-    services = [service.time for service in knowledge.log.services if not service.excluded]
-    whole = np.searchsorted(services, stints["first"], "right") == np.searchsorted(services, stints["last"], "right")
+    # Maintenance that was entered afterwards can fall inside an aggregate, whose mean is then of two different probes.
+    maintenance = [job.time for job in knowledge.log.maintenance if not job.excluded]
+    whole = np.searchsorted(maintenance, aggregates["first"], "right") == np.searchsorted(
+        maintenance, aggregates["last"], "right"
+    )
     # Before the first calibration, nothing could tell that a reading was out of range.
     plausible = ((percent >= SATURATION_RANGE[0]) & (percent <= SATURATION_RANGE[1])).all(axis=0)
-    seconds = np.where(whole & plausible, stints["seconds"], 0.0)
+    seconds = np.where(whole & plausible, aggregates["seconds"], 0.0)
     return Hours(
         start,
         {
@@ -69,24 +71,24 @@ def correct_hours(stints: Stints, knowledge: Knowledge, now: float) -> Hours:
     )
 
 
-def _correct(stints: Stints, knowledge: Knowledge) -> Array:
-    """Return the four fields of `Oxygen` × the mean, low and high reading × the stints."""
+def _correct(aggregates: Aggregates, knowledge: Knowledge) -> Array:
+    """Return the four fields of `Oxygen` × the mean, low and high reading × the aggregates."""
     model = knowledge.model
     readings = np.array(
         [
-            [stints["time"]] * 3,
-            [stints["raw"], stints["low"], stints["high"]],
-            [stints["temperature"], stints["low_temperature"], stints["high_temperature"]],
-            [stints["pressure"]] * 3,
-            [stints["salinity"]] * 3,
+            [aggregates["time"]] * 3,
+            [aggregates["raw"], aggregates["low"], aggregates["high"]],
+            [aggregates["temperature"], aggregates["low_temperature"], aggregates["high_temperature"]],
+            [aggregates["pressure"]] * 3,
+            [aggregates["salinity"]] * 3,
         ]
     )
-    oxygen = np.full((4, 3, len(stints)), np.nan)
+    oxygen = np.full((4, 3, len(aggregates)), np.nan)
     if (last := model.last_calibration) is None:
         return oxygen
     # Hours from before the probe had a thermometer stay uncompensated, as they were.
-    bare = np.isnan(stints["temperature"]) & bool(model.membrane and model.membrane.needs_temperature)
-    past = (stints["time"] < last) & ~bare
+    bare = np.isnan(aggregates["temperature"]) & bool(model.membrane and model.membrane.needs_temperature)
+    past = (aggregates["time"] < last) & ~bare
     if bare.any():
         uncompensated = fit_probe(knowledge.log, replace(knowledge.settings, membrane=None))
         oxygen[..., bare] = _offline(uncompensated, readings[..., bare])

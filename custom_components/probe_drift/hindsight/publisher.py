@@ -12,11 +12,11 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.loader import async_get_loaded_integration
 
 from ..const import DOMAIN, HOUR, LOGGER
-from ..engine.probe import ProbeModel
+from ..engine.oxygen.oxygen_model import ProbeModel
 from ..probes.probe import Probe, Topic
 from ..storage.format import encode
 from ..storage.logbook import storage_folder
-from .archive import NO_BASIS, Archive, Stint
+from .archive import NO_BASIS, Aggregate, Archive
 from .gathering import Gatherer
 from .hours import Hours, Knowledge, correct_hours
 from .statistics import async_publish, async_published_until, async_withdraw, has_recorder
@@ -25,7 +25,7 @@ from .statistics import async_publish, async_published_until, async_withdraw, ha
 MOST_UNSAVED: Final = 31 * 24
 
 
-class Chronicle:
+class Publisher:
     """Outlives reloads, as a logbook does, so that a write that is under way cannot cross another or a removal."""
 
     def __init__(self, hass: HomeAssistant, probe_id: str, turn: asyncio.Lock) -> None:
@@ -34,9 +34,9 @@ class Chronicle:
         self._id = probe_id
         self._turn = turn
         self._archive = Archive(storage_folder(hass), probe_id)
-        self._unsaved: deque[Stint] = deque(maxlen=MOST_UNSAVED)
+        self._unsaved: deque[Aggregate] = deque(maxlen=MOST_UNSAVED)
         self._writing = asyncio.Lock()
-        self._publisher: asyncio.Task[None] | None = None
+        self._task: asyncio.Task[None] | None = None
         self._outdated = False
         self._basis: tuple[ProbeModel, int] | None = None
         self._removed = False
@@ -56,7 +56,7 @@ class Chronicle:
             await self._async_save()
 
         gatherer = Gatherer(probe, self._unsaved.append, catch_up)
-        # Called in reverse, so the last stint closes after the last reading.
+        # Called in reverse, so the last aggregate closes after the last reading.
         for undo in (
             async_close,
             probe.async_listen(Topic.READING, lambda: gatherer.observe(time.time())),
@@ -75,8 +75,8 @@ class Chronicle:
     async def async_remove(self) -> None:
         """Delete the archive and the statistics for good."""
         self._removed = True
-        if self._publisher:
-            self._publisher.cancel()
+        if self._task:
+            self._task.cancel()
         if has_recorder(self._hass):
             async_withdraw(self._hass, self._id)
         async with self._writing:
@@ -93,8 +93,8 @@ class Chronicle:
         if self._removed or probe.logbook.trouble or not has_recorder(self._hass):
             return
         self._outdated = True
-        if self._publisher is None or self._publisher.done() or self._publisher.cancelling():
-            self._publisher = probe.entry.async_create_background_task(
+        if self._task is None or self._task.done() or self._task.cancelling():
+            self._task = probe.entry.async_create_background_task(
                 self._hass, self._async_keep_publishing(probe), "probe_drift hindsight"
             )
 
@@ -104,13 +104,13 @@ class Chronicle:
 
     async def _async_write(self) -> None:
         async with self._writing:
-            if self._removed or not (stints := list(self._unsaved)):
+            if self._removed or not (aggregates := list(self._unsaved)):
                 return
             self._unsaved.clear()
             try:
-                await self._hass.async_add_executor_job(self._archive.append, stints)
+                await self._hass.async_add_executor_job(self._archive.append, aggregates)
             except OSError as err:
-                self._unsaved.extendleft(reversed(stints))
+                self._unsaved.extendleft(reversed(aggregates))
                 self._report("write", err)
             else:
                 self._failing.discard("write")

@@ -19,9 +19,9 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
 
 from ..const import DAY, DOMAIN, HOUR, MINUTE
-from ..engine.oxygen import Array
+from ..engine.oxygen.physics import Array
 from ..engine.records import OxygenUnit
-from ..messages import translate
+from ..helpers import translate
 from .hours import DIGITS, Hours, Series
 
 # Hours per turn of the recorder, so that the home's own states never wait long behind ours.

@@ -7,11 +7,11 @@ from homeassistant.core import HomeAssistant
 
 from ..const import DAY
 from ..coordinator import read_entity
-from ..engine.oxygen import pressure_at, station_pressure
+from ..engine.inputs.validity import PRESSURE_RANGE, plausible_pressure, plausible_salinity, plausible_temperature
+from ..engine.oxygen.physics import pressure_at, station_pressure
 from ..engine.records import Conditions
-from ..engine.validity import PRESSURE_RANGE, plausible_pressure, plausible_salinity, plausible_temperature
 from ..loggers import Reading
-from .config import Origin, ProbeConfig, Quantity
+from .config import ConditionSource, Origin, ProbeConfig
 from .units import to_celsius, to_hectopascals, to_salinity
 
 # Thermometers that report only on change can rightly be silent for hours in a heated tank.
@@ -51,8 +51,8 @@ class Surroundings:
 
     def temperature(self) -> float | None:
         """Return the water's temperature in °C."""
-        quantity = self._config.temperature
-        value = quantity.value if quantity.origin is Origin.FIXED else self._measure(quantity, to_celsius)
+        condition = self._config.temperature
+        value = condition.value if condition.origin is Origin.FIXED else self._measure(condition, to_celsius)
         return value if value is not None and plausible_temperature(value) else None
 
     def pressure(self) -> float | None:
@@ -72,14 +72,16 @@ class Surroundings:
             return float(station_pressure(pressure, self._elevation))
         return pressure
 
-    def _measure(self, quantity: Quantity, convert: Callable[[float, str | None], float | None]) -> float | None:
-        if quantity.channel is not None:
-            reading = self._channel(quantity.channel)
-        elif quantity.entity_id is not None:
-            reading = read_entity(self._hass, quantity.entity_id, ENTITY_MAX_AGE)
+    def _measure(
+        self, condition: ConditionSource, convert: Callable[[float, str | None], float | None]
+    ) -> float | None:
+        if condition.channel is not None:
+            reading = self._channel(condition.channel)
+        elif condition.entity_id is not None:
+            reading = read_entity(self._hass, condition.entity_id, ENTITY_MAX_AGE)
         else:
             return None
         if reading is None or reading.value is None:
             return None
         converted = convert(reading.value, reading.unit)
-        return convert(reading.value, quantity.unit) if converted is None and quantity.unit else converted
+        return convert(reading.value, condition.unit) if converted is None and condition.unit else converted

@@ -8,7 +8,7 @@ from typing import Any, Final, Self
 from homeassistant.const import CONF_ENTITY_ID, CONF_SOURCE
 
 from ..const import CONF_CHANNEL, MINUTE
-from ..engine.membrane import PRESETS, Membrane
+from ..engine.oxygen.membrane import PRESETS, Membrane
 
 CONF_UNIT: Final = "unit"
 CONF_VALUE: Final = "value"
@@ -22,7 +22,7 @@ CONF_COEFFICIENT: Final = "coefficient"
 CONF_RESPONSE_TIME: Final = "response_time"
 CONF_STALE_AFTER: Final = "stale_after"
 
-QUANTITIES: Final = (CONF_TEMPERATURE, CONF_PRESSURE, CONF_SALINITY)
+CONDITIONS: Final = (CONF_TEMPERATURE, CONF_PRESSURE, CONF_SALINITY)
 DEFAULT_RESPONSE_TIME: Final = 90.0
 DEFAULT_STALE_AFTER: Final = 60.0
 # How well a coefficient from a data sheet is taken to fit the owner's probe, per °C.
@@ -39,7 +39,7 @@ class Origin(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Quantity:
+class ConditionSource:
     """How one of the probe's conditions is known."""
 
     origin: Origin
@@ -71,9 +71,9 @@ class ProbeConfig:
     # The unit that the calibrations' samples are in.
     unit: str | None
     probe_type: str
-    temperature: Quantity
-    pressure: Quantity
-    salinity: Quantity
+    temperature: ConditionSource
+    pressure: ConditionSource
+    salinity: ConditionSource
     membrane: Membrane | None
     response_time: float
     stale_after: float
@@ -82,7 +82,7 @@ class ProbeConfig:
     def from_data(cls, data: Mapping[str, Any]) -> Self:
         """Read a subentry's data."""
         advanced = data.get(CONF_ADVANCED, {})
-        temperature = Quantity.from_data(data.get(CONF_TEMPERATURE, {}))
+        temperature = ConditionSource.from_data(data.get(CONF_TEMPERATURE, {}))
         membrane = PRESETS[data[CONF_PROBE_TYPE]]
         # A source that compensates by itself has no coefficient to override.
         if membrane.coefficient and (percent := advanced.get(CONF_COEFFICIENT)) is not None:
@@ -92,8 +92,8 @@ class ProbeConfig:
             unit=data.get(CONF_UNIT),
             probe_type=data[CONF_PROBE_TYPE],
             temperature=temperature,
-            pressure=Quantity.from_data(data.get(CONF_PRESSURE, {})),
-            salinity=Quantity.from_data(data.get(CONF_SALINITY, {})),
+            pressure=ConditionSource.from_data(data.get(CONF_PRESSURE, {})),
+            salinity=ConditionSource.from_data(data.get(CONF_SALINITY, {})),
             membrane=None if temperature.origin is Origin.NONE and membrane.needs_temperature else membrane,
             response_time=advanced.get(CONF_RESPONSE_TIME, DEFAULT_RESPONSE_TIME),
             stale_after=advanced.get(CONF_STALE_AFTER, DEFAULT_STALE_AFTER) * MINUTE,

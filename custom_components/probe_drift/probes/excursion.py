@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any, Final
 
 from ..const import MINUTE
-from ..engine.settling import Settling
+from ..engine.inputs.settling import Settling
 
 # A browser tab can vanish without closing its dialog. The wizard renews its hold at every step.
 IDLE_LIMIT: Final = 45 * MINUTE

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Final
 
 from ..const import MINUTE
+from ..engine.inputs.settling import Settling
 from ..engine.records import Point, PointKind
-from ..engine.settling import Settling
+from ..helpers import failure
 from ..loggers import LoggerError
-from ..messages import failure
 from .probe import Probe
 from .status import Status
 

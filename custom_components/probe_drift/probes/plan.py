@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from ..engine.probe import Health
+from ..engine.oxygen.oxygen_model import Health
 
 # Beside the engine's rules: there is nothing to forecast from.
 RULE_UNCALIBRATED = "uncalibrated"
 
 
 @dataclass(frozen=True, slots=True)
-class Outlook:
+class Plan:
     """Worked out hourly, and whenever the log changes."""
 
     due_at: float | None = None

@@ -11,16 +11,16 @@ from homeassistant.helpers import device_registry as dr
 
 from ..const import DOMAIN, HOUR, LOGGER
 from ..coordinator import ProbeDriftConfigEntry
-from ..engine.probe import Oxygen, ProbeModel
+from ..engine.inputs.validity import FrozenWatch, is_sentinel, plausible
+from ..engine.oxygen.oxygen_model import Oxygen, ProbeModel
 from ..engine.records import Conditions
-from ..engine.validity import FrozenWatch, is_sentinel, plausible
 from ..loggers import Fault, Reading
 from ..storage.logbook import Logbook
-from ..storage.memory import Memory
+from ..storage.state import StateStore
 from .conditions import Surroundings
 from .config import ProbeConfig
 from .excursion import Excursion, Phase
-from .outlook import Outlook
+from .plan import Plan
 from .status import Live, Status
 from .units import signal_factor
 
@@ -41,8 +41,8 @@ class Topic(Enum):
 
     # `live` was worked out again, as at every poll.
     READING = auto()
-    # `outlook`, `due` or the doubt about the probe's position changed.
-    OUTLOOK = auto()
+    # `plan`, `due` or the doubt about the probe's position changed.
+    PLAN = auto()
     # The log changed, and the model with it.
     LOG = auto()
 
@@ -57,7 +57,7 @@ class Probe:
         subentry: ConfigSubentry,
         logbook: Logbook,
         excursion: Excursion,
-        memory: Memory,
+        store: StateStore,
     ) -> None:
         self.hass = hass
         self.entry = entry
@@ -68,10 +68,10 @@ class Probe:
         self.logbook = logbook
         self.excursion = excursion
         self.live = Live(Status.OFFLINE)
-        self.outlook = Outlook()
+        self.plan = Plan()
         self.due = False
         self._subentry = subentry
-        self._memory = memory
+        self._store = store
         self._frozen = FrozenWatch()
         self._listeners: dict[Topic, list[CALLBACK_TYPE]] = {topic: [] for topic in Topic}
         self._updated_at = 0.0
@@ -140,7 +140,7 @@ class Probe:
         self._updated_at = now = self.hass.loop.time()
         signal = self.signal(self.source.reading(self.config.channel, self.config.stale_after))
         conditions = self.surroundings.read()
-        if self.excursion.phase is not Phase.IN_TANK or self.id in self._memory.excursions:
+        if self.excursion.phase is not Phase.IN_TANK or self.id in self._store.excursions:
             self._follow_excursion(now, None if isinstance(signal, Status) else signal, conditions)
         self.live = self._assess(now, signal, conditions)
         self._log_loss(signal)
@@ -153,17 +153,17 @@ class Probe:
             self.async_update()
 
     @callback
-    def async_set_outlook(self, outlook: Outlook) -> None:
+    def async_set_plan(self, plan: Plan) -> None:
         """Take the planner's latest word."""
-        self.outlook = outlook
-        self.due = outlook.is_due(time.time())
-        self.async_notify(Topic.OUTLOOK)
+        self.plan = plan
+        self.due = plan.is_due(time.time())
+        self.async_notify(Topic.PLAN)
 
     async def async_take_out(self, owner: str, *, measuring: bool = False) -> None:
         """Withhold the value for a wizard. Returns once a restart would withhold it too."""
         self.excursion.take_out(self.hass.loop.time(), owner, self.live.raw, measuring=measuring)
         self.async_update()
-        await self._memory.async_save()
+        await self._store.async_save()
 
     @callback
     def async_put_back(self) -> None:
@@ -177,14 +177,14 @@ class Probe:
             return oxygen and oxygen.saturation
 
         self.excursion.observe(now, signal, percent, self.config.response_time)
-        if (stored := self.excursion.as_stored()) == self._memory.excursions.get(self.id):
+        if (stored := self.excursion.as_stored()) == self._store.excursions.get(self.id):
             return
         if stored is None:
-            del self._memory.excursions[self.id]
+            del self._store.excursions[self.id]
         else:
-            self._memory.excursions[self.id] = stored
-        self._memory.async_save_soon()
-        self.async_notify(Topic.OUTLOOK)
+            self._store.excursions[self.id] = stored
+        self._store.async_save_soon()
+        self.async_notify(Topic.PLAN)
 
     def _assess(self, now: float, signal: float | Status, conditions: Conditions) -> Live:
         if self.logbook.trouble:

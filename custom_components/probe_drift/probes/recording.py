@@ -7,10 +7,10 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import MINUTE
 from ..coordinator import read_entity
-from ..engine.calibration import CalibrationError
-from ..engine.probe import ProbeModel, Review
-from ..engine.records import CalibrationRecord, OxygenUnit, Point, PointKind, ServiceKind
-from ..messages import local_time, refusal, translate
+from ..engine.drift.calibration import CalibrationError
+from ..engine.oxygen.oxygen_model import ProbeModel, Review
+from ..engine.records import CalibrationRecord, MaintenanceKind, OxygenUnit, Point, PointKind
+from ..helpers import local_time, refusal, translate
 from .probe import CLOCK_SLACK, Probe
 
 REFERENCE_MAX_AGE: Final = 30 * MINUTE
@@ -75,12 +75,12 @@ async def async_reference_point(probe: Probe, reference: float, unit: OxygenUnit
     )
 
 
-async def async_review(probe: Probe, record: CalibrationRecord, after: ServiceKind | None = None) -> Review:
+async def async_review(probe: Probe, record: CalibrationRecord, after: MaintenanceKind | None = None) -> Review:
     """Run `review` off the event loop."""
     return await probe.hass.async_add_executor_job(review, probe.model, record, after)
 
 
-def review(model: ProbeModel, record: CalibrationRecord, after: ServiceKind | None = None) -> Review:
+def review(model: ProbeModel, record: CalibrationRecord, after: MaintenanceKind | None = None) -> Review:
     """Judge a calibration before it is saved, or raise ServiceValidationError with the reason to refuse it."""
     try:
         return model.review(record, after)

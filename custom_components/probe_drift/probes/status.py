@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from ..engine.probe import Oxygen
+from ..engine.oxygen.oxygen_model import Oxygen
 from ..engine.records import Conditions
 
 

@@ -4,20 +4,20 @@ from typing import Any
 
 from homeassistant.util import dt as dt_util
 
-from .const import DAY
-from .engine.probe import ProbeModel
-from .engine.records import CalibrationRecord, ProbeLog
-from .probes.probe import Probe
-from .storage.format import point_json, service_json
+from ..const import DAY
+from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.records import CalibrationRecord, ProbeLog
+from ..storage.format import maintenance_json, point_json
+from .probe import Probe
 
 _COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se", "covariance", "span")
 
 
 def log_summary(log: ProbeLog, model: ProbeModel) -> dict[str, Any]:
-    """Return every calibration and service, oldest first. Slow for a long log."""
+    """Return every calibration and maintenance job, oldest first. Slow for a long log."""
     return {
         "calibrations": [calibration_summary(record, model) for record in log.calibrations],
-        "services": [service_json(record) | {"time": _iso(record.time)} for record in log.services],
+        "services": [maintenance_json(record) | {"time": _iso(record.time)} for record in log.maintenance],
     }
 
 
@@ -39,17 +39,17 @@ def calibration_summary(record: CalibrationRecord, model: ProbeModel) -> dict[st
 
 def schedule_summary(probe: Probe) -> dict[str, Any]:
     """Return when a probe is due, and why."""
-    outlook, device = probe.outlook, probe.device
+    plan, device = probe.plan, probe.device
     return {
         "name": probe.name,
         "device_id": device and device.id,
         "status": probe.live.status.value,
         "due": probe.due,
-        "next_calibration": _iso(outlook.due_at),
+        "next_calibration": _iso(plan.due_at),
         "last_calibration": _iso(probe.model.last_calibration),
-        "interval_days": outlook.interval and outlook.interval / DAY,
-        "rule": outlook.rule,
-        "tolerance_unreachable": outlook.tolerance_unreachable,
+        "interval_days": plan.interval and plan.interval / DAY,
+        "rule": plan.rule,
+        "tolerance_unreachable": plan.tolerance_unreachable,
     }
 
 

@@ -10,12 +10,12 @@ from ..engine.records import (
     CalibrationRecord,
     Coefficients,
     Conditions,
+    MaintenanceKind,
+    MaintenanceRecord,
     OxygenUnit,
     Point,
     PointKind,
     ProbeLog,
-    ServiceKind,
-    ServiceRecord,
 )
 
 VERSION: Final = 1
@@ -40,7 +40,7 @@ def encode(log: ProbeLog) -> bytes:
         {
             "version": VERSION,
             "calibrations": [_calibration_json(record) for record in log.calibrations],
-            "services": [service_json(record) for record in log.services],
+            "services": [maintenance_json(record) for record in log.maintenance],
         }
     )
 
@@ -54,7 +54,7 @@ def decode(data: bytes) -> ProbeLog:
         return in_order(
             ProbeLog(
                 tuple(map(_calibration, _typed(stored["calibrations"], list))),
-                tuple(map(_service, _typed(stored["services"], list))),
+                tuple(map(_maintenance, _typed(stored["services"], list))),
             )
         )
     except (AttributeError, KeyError, TypeError, ValueError) as err:
@@ -65,12 +65,12 @@ def in_order(log: ProbeLog) -> ProbeLog:
     """Return the log sorted by time."""
     return ProbeLog(
         tuple(sorted(log.calibrations, key=lambda record: record.time)),
-        tuple(sorted(log.services, key=lambda record: record.time)),
+        tuple(sorted(log.maintenance, key=lambda record: record.time)),
     )
 
 
-def service_json(record: ServiceRecord) -> dict[str, Any]:
-    """Return a service as it is stored."""
+def maintenance_json(record: MaintenanceRecord) -> dict[str, Any]:
+    """Return maintenance as it is stored."""
     return _record_json(record) | {"kind": record.kind.value}
 
 
@@ -86,7 +86,7 @@ def _known(source: object, names: tuple[str, ...]) -> dict[str, float]:
     return {name: float(value) for name in names if (value := getattr(source, name)) is not None}
 
 
-def _record_json(record: CalibrationRecord | ServiceRecord) -> dict[str, Any]:
+def _record_json(record: CalibrationRecord | MaintenanceRecord) -> dict[str, Any]:
     return {"id": record.id, "time": record.time, "note": record.note, "excluded": record.excluded}
 
 
@@ -149,5 +149,5 @@ def _calibration(stored: dict[str, Any]) -> CalibrationRecord:
     return CalibrationRecord(**_record_fields(stored), points=tuple(map(_point, _typed(stored["points"], list))))
 
 
-def _service(stored: dict[str, Any]) -> ServiceRecord:
-    return ServiceRecord(**_record_fields(stored), kind=ServiceKind(stored["kind"]))
+def _maintenance(stored: dict[str, Any]) -> MaintenanceRecord:
+    return MaintenanceRecord(**_record_fields(stored), kind=MaintenanceKind(stored["kind"]))

@@ -11,10 +11,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import STORAGE_DIR
 
 from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
-from ..engine.probe import ProbeModel, ProbeSettings, fit_probe
-from ..engine.records import CalibrationRecord, ProbeLog, ServiceRecord
+from ..engine.oxygen.oxygen_model import ProbeModel, ProbeSettings, fit_probe
+from ..engine.records import CalibrationRecord, MaintenanceRecord, ProbeLog
 from ..engine.tables import MAX_LOG_BYTES, fits_in_export
-from ..messages import failure, refusal
+from ..helpers import failure, refusal
 from .entries_file import wait_until_listed
 from .format import in_order
 from .log_file import Loaded, LogFile, Trouble
@@ -30,7 +30,7 @@ def storage_folder(hass: HomeAssistant) -> Path:
     return Path(hass.config.path(STORAGE_DIR, DOMAIN))
 
 
-def adding(*records: CalibrationRecord | ServiceRecord) -> Change:
+def adding(*records: CalibrationRecord | MaintenanceRecord) -> Change:
     """Return the change that adds records. Adding one again, as a retry does, changes nothing."""
     if any(len(record.note) > MAX_NOTE_LENGTH for record in records):
         raise refusal("note_too_long", limit=str(MAX_NOTE_LENGTH))
@@ -42,7 +42,7 @@ def adding(*records: CalibrationRecord | ServiceRecord) -> Change:
             raise refusal("too_many_records", limit=str(MAX_RECORDS))
         grown = ProbeLog(
             (*log.calibrations, *(record for record in new if isinstance(record, CalibrationRecord))),
-            (*log.services, *(record for record in new if isinstance(record, ServiceRecord))),
+            (*log.maintenance, *(record for record in new if isinstance(record, MaintenanceRecord))),
         )
         if not fits_in_export(grown):
             raise refusal("log_too_large", limit=str(MAX_LOG_BYTES // 10**6))
@@ -52,21 +52,21 @@ def adding(*records: CalibrationRecord | ServiceRecord) -> Change:
 
 
 def marking(excluded: Mapping[str, bool]) -> Change:
-    """Return the change that excludes or restores calibrations and services, by id."""
+    """Return the change that excludes or restores calibrations and maintenance, by id."""
 
-    def marked[T: (CalibrationRecord, ServiceRecord)](records: tuple[T, ...]) -> tuple[T, ...]:
+    def marked[T: (CalibrationRecord, MaintenanceRecord)](records: tuple[T, ...]) -> tuple[T, ...]:
         return tuple(replace(each, excluded=excluded[each.id]) if each.id in excluded else each for each in records)
 
     def change(log: ProbeLog) -> ProbeLog:
         if unknown := excluded.keys() - _ids(log):
             raise refusal("unknown_record", record_id=min(unknown))
-        return ProbeLog(marked(log.calibrations), marked(log.services))
+        return ProbeLog(marked(log.calibrations), marked(log.maintenance))
 
     return change
 
 
 def _ids(log: ProbeLog) -> set[str]:
-    return {record.id for record in log.calibrations} | {record.id for record in log.services}
+    return {record.id for record in log.calibrations} | {record.id for record in log.maintenance}
 
 
 class Logbook:
@@ -159,5 +159,5 @@ class Logbook:
 
     def _adopt(self, log: ProbeLog, model: ProbeModel) -> None:
         self.log, self.model = log, model
-        last_service = next((service.time for service in reversed(log.services) if not service.excluded), 0.0)
-        self.latest = max(model.last_calibration or 0.0, last_service)
+        last_job = next((job.time for job in reversed(log.maintenance) if not job.excluded), 0.0)
+        self.latest = max(model.last_calibration or 0.0, last_job)

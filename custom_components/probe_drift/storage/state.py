@@ -32,7 +32,7 @@ _SECTIONS: Final = {
 type Section = dict[str, dict[str, Any]]
 
 
-class Memory:
+class StateStore:
     """Two sections, each keyed by probe id. Items of the wrong shape are dropped on loading."""
 
     def __init__(self, hass: HomeAssistant) -> None:

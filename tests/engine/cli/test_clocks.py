@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from probe_drift.evaluation.clocks import align
-from probe_drift.evaluation.signals import Signal
+from probe_drift.cli.evaluation.clocks import align
+from probe_drift.cli.evaluation.signals import Signal
 
 from .tank import HOUR, START, day_and_night, record, slipping
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from probe_drift.cli import console
-from probe_drift.evaluation.protocol import Trial
-from probe_drift.evaluation.signals import Signal
+from probe_drift.cli.evaluation.protocol import Trial
+from probe_drift.cli.evaluation.signals import Signal
 from probe_drift.tables import write_series
 
 from .tank import HOUR, day_and_night, record

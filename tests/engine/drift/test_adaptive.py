@@ -8,13 +8,13 @@ import pytest
 from benchmarks.accuracy import SCENARIOS, real_records, score
 from benchmarks.real_probes import FILES
 from probe_drift import MODELS, Break, Calibration, correct
-from probe_drift.models import fit, priors
-from probe_drift.models.forecast import evaluate
-from probe_drift.models.smoother import Smoother
-from probe_drift.models.tracker import Series, Tracker
+from probe_drift.drift import fit, priors
+from probe_drift.drift.forecast import evaluate
+from probe_drift.drift.smoother import Smoother
+from probe_drift.drift.tracker import Series, Tracker
 from tests.shared_data import shared_file
 
-from .drift import ageing, at, calibration, read, series
+from .simulated import ageing, at, calibration, read, series
 
 paces = pytest.mark.parametrize("gap", [0.25, 7, 30, 365])
 modes = pytest.mark.parametrize("mode", ["online", "offline"])
@@ -155,11 +155,11 @@ def test_a_neglected_probes_forecast_stays_bounded_and_its_interval_widens(count
 def test_the_pace_of_ageing_outlasts_a_service():
     days = [month * 30 + offset for month in range(6) for offset in (0, 29)][:-1]
     log = [calibration(day, 16 * np.exp(-0.004 * (day % 30))) for day in days]
-    services = [Break(float(at(day))) for day in range(30, 180, 30)]
-    new_probe = [*services[:-1], replace(services[-1], keeps_trend=False)]
+    maintenance = [Break(float(at(day))) for day in range(30, 180, 30)]
+    new_probe = [*maintenance[:-1], replace(maintenance[-1], keeps_trend=False)]
     truth = 16 * np.exp(-0.004 * 25)
 
-    assert read(log, [175], truth, breaks=services).value == pytest.approx([100], abs=2)
+    assert read(log, [175], truth, breaks=maintenance).value == pytest.approx([100], abs=2)
     assert read(log, [175], truth, breaks=new_probe).value == pytest.approx([100 * truth / 16])
 
 

@@ -6,11 +6,11 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, RationalQuadratic
 
 from probe_drift import Calibration, correct
-from probe_drift.models import fit
-from probe_drift.models.curves import WINDOW
-from probe_drift.models.gaussian_process import GaussianProcess, Kernel, train
+from probe_drift.drift import fit
+from probe_drift.drift.curves import WINDOW
+from probe_drift.drift.gaussian_process import GaussianProcess, Kernel, train
 
-from .drift import ageing, at, calibration, read, series
+from .simulated import ageing, at, calibration, read, series
 
 HOUR = 3600.0
 LENGTHS = {"rbf": 50, "rq": 200, "matern": 200}

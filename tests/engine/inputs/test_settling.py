@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from probe_drift.settling import Settling
+from probe_drift.inputs.settling import Settling
 
 AIR = 1480.0
 

@@ -4,8 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from probe_drift.oxygen import pressure_at, solubility
-from probe_drift.validity import (
+from probe_drift.inputs.validity import (
     FrozenWatch,
     has_sentinel,
     is_sentinel,
@@ -14,7 +13,8 @@ from probe_drift.validity import (
     plausible_salinity,
     plausible_temperature,
 )
-from tests.engine.logs import air, probe, read, record, zero
+from probe_drift.oxygen.physics import pressure_at, solubility
+from tests.engine.oxygen.logs import air, probe, read, record, zero
 from tests.shared_data import shared_file
 
 POLL = 30.0

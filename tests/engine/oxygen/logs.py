@@ -1,16 +1,16 @@
 """Short ways to write a probe's log. Times are in days."""
 
-from probe_drift.membrane import PRESETS
-from probe_drift.probe import ProbeSettings, fit_probe
+from probe_drift.oxygen.membrane import PRESETS
+from probe_drift.oxygen.oxygen_model import ProbeSettings, fit_probe
 from probe_drift.records import (
     CalibrationRecord,
     Coefficients,
     Conditions,
+    MaintenanceKind,
+    MaintenanceRecord,
     Point,
     PointKind,
     ProbeLog,
-    ServiceKind,
-    ServiceRecord,
 )
 
 DAY = 86400.0
@@ -44,14 +44,14 @@ def fitted(day, baseline, sensitivity, baseline_se=1.0, sensitivity_se=0.02, **f
     return record(day, coefficients=given)
 
 
-def service(day, kind, **fields):
-    return ServiceRecord(id=f"service {day:g}", time=day * DAY, kind=ServiceKind(kind), **fields)
+def job(day, kind, **fields):
+    return MaintenanceRecord(id=f"service {day:g}", time=day * DAY, kind=MaintenanceKind(kind), **fields)
 
 
 def probe(*records, preset=None, **settings):
     log = ProbeLog(
         tuple(each for each in records if isinstance(each, CalibrationRecord)),
-        tuple(each for each in records if isinstance(each, ServiceRecord)),
+        tuple(each for each in records if isinstance(each, MaintenanceRecord)),
     )
     return fit_probe(log, ProbeSettings(**{"membrane": PRESETS.get(preset), **settings}))
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from probe_drift.calibration import CalibrationError
-from probe_drift.membrane import PRESETS
-from probe_drift.models import MODELS
-from probe_drift.probe import REASONS
-from probe_drift.records import CalibrationRecord, Conditions, OxygenUnit, ServiceKind
-from tests.engine.logs import DAY, air, fitted, point, probe, read, record, reference, service
+from probe_drift.drift import MODELS
+from probe_drift.drift.calibration import CalibrationError
+from probe_drift.oxygen.membrane import PRESETS
+from probe_drift.oxygen.oxygen_model import REASONS
+from probe_drift.records import CalibrationRecord, Conditions, MaintenanceKind, OxygenUnit
+from tests.engine.oxygen.logs import DAY, air, fitted, job, point, probe, read, record, reference
 
 ODD = [0.0, -1.0, 5e-324, 1e-300, 1e-160, 1e-25, 1e-9, 1e9, -1e25, 1e300, -9999.0, math.nan, math.inf]
 
@@ -50,7 +50,7 @@ class Scribbler:
         if self.rng.random() < self.oddness:
             self.unit = self.pick(1.0, -1.0, 1e-28, 1e-9, 1e6, 1e25)
         if chance < 0.2:
-            return service(day, self.pick(*ServiceKind))
+            return job(day, self.pick(*MaintenanceKind))
         if chance < 0.45:
             fields = {"covariance": self.maybe(0.0), "span": self.maybe(100.0)}
             return fitted(day, *map(self.signal, (12, 14, 1, 0.1)), conditions=Conditions(*self.conditions()), **fields)
@@ -129,7 +129,7 @@ def calls_to_fit(records):
     [
         daily_references,
         lambda count: [record(n, air(1500, 20 if n > count / 2 and n % 2 else None)) for n in range(count)],
-        lambda count: [each for n in range(count) for each in (service(n, "new_probe"), record(n, air(1500, n % 30)))],
+        lambda count: [each for n in range(count) for each in (job(n, "new_probe"), record(n, air(1500, n % 30)))],
     ],
     ids=["references", "fickle thermometer", "services"],
 )

@@ -6,10 +6,10 @@ from string import Formatter
 import numpy as np
 import pytest
 
-from probe_drift.calibration import CalibrationError
-from probe_drift.probe import REASONS
-from probe_drift.records import OxygenUnit, ServiceKind
-from tests.engine.logs import DAY, air, fitted, probe, read, record, reference, service, zero
+from probe_drift.drift.calibration import CalibrationError
+from probe_drift.oxygen.oxygen_model import REASONS
+from probe_drift.records import MaintenanceKind, OxygenUnit
+from tests.engine.oxygen.logs import DAY, air, fitted, job, probe, read, record, reference, zero
 
 FIRST = record(0, air(1480), zero(12))
 MG = OxygenUnit.MG_PER_L
@@ -93,18 +93,18 @@ def test_a_kept_zero_is_not_a_new_measurement_of_it():
     assert read(kept, 19, 12).saturation_std > 1.5 * read(measured, 19, 12).saturation_std
 
 
-@pytest.mark.parametrize("kind", ServiceKind)
+@pytest.mark.parametrize("kind", MaintenanceKind)
 def test_the_zero_survives_every_service_but_a_new_scale(kind):
-    model = probe(FIRST, service(1, kind), record(1, air(1500)))
-    assert model.zero_known == (kind != ServiceKind.NEW_SCALE)
+    model = probe(FIRST, job(1, kind), record(1, air(1500)))
+    assert model.zero_known == (kind != MaintenanceKind.NEW_SCALE)
     assert model.calibrations["1"].baseline == pytest.approx(12 if model.zero_known else 0)
 
 
 def test_the_zero_of_the_old_probe_is_only_a_guess_at_a_new_one():
-    refilled, replaced = (probe(FIRST, service(1, k), record(1, air(1500))) for k in ("new_electrolyte", "new_probe"))
+    refilled, replaced = (probe(FIRST, job(1, k), record(1, air(1500))) for k in ("new_electrolyte", "new_probe"))
     assert read(refilled, 1, 12).saturation_std < 2 <= read(replaced, 1, 12).saturation_std
 
-    measured = probe(FIRST, service(1, "new_probe"), record(1, air(1500), zero(42)))
+    measured = probe(FIRST, job(1, "new_probe"), record(1, air(1500), zero(42)))
     assert read(measured, 1, 42).saturation == pytest.approx(0, abs=0.01)
 
 
@@ -273,6 +273,6 @@ def test_an_inverting_amplifier_is_known_by_its_earlier_calibrations(earlier):
 
 @pytest.mark.parametrize("new", [record(1, air(1.48), zero(0.012)), record(1, air(-1480))])
 def test_a_new_scale_allows_another_unit_or_sign(new):
-    assert probe(FIRST).review(new, after=ServiceKind.NEW_SCALE).deviation is None
-    model = probe(FIRST, service(1, "new_scale"), new)
+    assert probe(FIRST).review(new, after=MaintenanceKind.NEW_SCALE).deviation is None
+    model = probe(FIRST, job(1, "new_scale"), new)
     assert read(model, 1, new.points[0].samples[0]).saturation == pytest.approx(100, abs=0.01)

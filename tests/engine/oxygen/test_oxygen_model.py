@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from probe_drift import Calibration, correct, solubility
-from probe_drift.membrane import PRESETS, Membrane
-from probe_drift.models import MODELS
-from probe_drift.oxygen import pressure_factor
-from probe_drift.probe import ProbeSettings
-from probe_drift.records import Conditions, ServiceKind
-from tests.engine.logs import DAY, air, fitted, probe, read, record, reference, service, zero
+from probe_drift.drift import MODELS
+from probe_drift.oxygen.membrane import PRESETS, Membrane
+from probe_drift.oxygen.oxygen_model import ProbeSettings
+from probe_drift.oxygen.physics import pressure_factor
+from probe_drift.records import Conditions, MaintenanceKind
+from tests.engine.oxygen.logs import DAY, air, fitted, job, probe, read, record, reference, zero
 
 FIRST = record(0, air(1500, 20), zero(0))
 STEADY = [FIRST, *(record(day, air(1500 + day % 3, 20)) for day in range(7, 50, 7))]
@@ -188,7 +188,7 @@ def test_references_in_percent_read_as_the_engine_corrects_up_to_the_pressure_fa
 @pytest.mark.parametrize("preset", [None, *PRESETS])
 @pytest.mark.parametrize("last_temperature", [12, None])
 def test_many_readings_equal_single_ones(preset, last_temperature):
-    model = probe(FIRST, service(5, "cleaned"), record(6, air(1300, last_temperature)), preset=preset, pressure=950)
+    model = probe(FIRST, job(5, "cleaned"), record(6, air(1300, last_temperature)), preset=preset, pressure=950)
     rows = [(7, 1200, 15, 990, 5), (8, 900, None, None, None), (9, 1000, 77, 990, 0), (10, 1400, 26, 29.9, -4)]
     days, raw, *conditions = zip(*rows, strict=True)
     many = np.transpose(model.read_many(np.array(days) * DAY, raw, *conditions))
@@ -202,13 +202,13 @@ def test_conditions_of_the_wrong_length_are_named():
 
 
 def test_a_service_withholds_readings_until_the_next_calibration_then_restarts_the_level():
-    serviced = probe(*STEADY, service(50, "new_membrane"), preset="dfrobot")
+    serviced = probe(*STEADY, job(50, "new_membrane"), preset="dfrobot")
     assert (serviced.calibrated, serviced.last_calibration) == (False, 49 * DAY)
     assert read(serviced, 51, 1500, 20) is None
     assert serviced.health(51 * DAY) is None
-    assert probe(*STEADY, service(50, "new_membrane", excluded=True)).calibrated
+    assert probe(*STEADY, job(50, "new_membrane", excluded=True)).calibrated
 
-    model = probe(*STEADY, service(50, "new_membrane"), record(52, air(2000, 10)), preset="dfrobot")
+    model = probe(*STEADY, job(50, "new_membrane"), record(52, air(2000, 10)), preset="dfrobot")
     assert model.calibrated
     assert read(model, 52, 2000, 10).saturation == pytest.approx(100, abs=0.5)
     assert np.isnan(model.read_many([51 * DAY], [2000], 10).saturation).all()
@@ -223,7 +223,7 @@ def test_a_calibration_far_from_the_forecast_is_surprising_unless_it_follows_a_s
     review = model.review(new)
     assert review.surprising == surprising
     assert review.deviation == pytest.approx(signal / 15 - 100, abs=0.5)
-    excused = model.review(new, after=ServiceKind.CLEANED)
+    excused = model.review(new, after=MaintenanceKind.CLEANED)
     assert (excused.surprising, excused.deviation) == (False, None)
 
 
@@ -235,7 +235,7 @@ def test_a_deviation_that_the_coefficient_could_explain_is_no_surprise():
 
 def test_a_record_is_reviewed_against_what_was_known_at_its_time():
     past = record(30, air(1500, 20))
-    later = [service(50, "new_scale"), record(51, air(1.5, 20), zero(0.1))]
+    later = [job(50, "new_scale"), record(51, air(1.5, 20), zero(0.1))]
     assert probe(*STEADY, *later).review(past) == probe(*STEADY[:5]).review(past)
     assert probe(*STEADY).review(STEADY[-1]) == probe(*STEADY[:-1]).review(STEADY[-1])
 
@@ -279,7 +279,7 @@ def test_health_follows_the_sensitivity_down(name):
     ],
 )
 def test_health_after_a_service(kind, signal, expected):
-    model = probe(*AGEING, service(101, kind), record(101, air(signal, 20)))
+    model = probe(*AGEING, job(101, kind), record(101, air(signal, 20)))
     assert model.health(101 * DAY).percent_of_new == pytest.approx(expected, abs=1)
 
 

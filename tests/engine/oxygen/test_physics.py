@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from probe_drift.membrane import PRESETS, Membrane
-from probe_drift.oxygen import pressure_at, solubility, station_pressure
+from probe_drift.oxygen.membrane import PRESETS, Membrane
+from probe_drift.oxygen.physics import pressure_at, solubility, station_pressure
 
 # °C, g/kg and mg/L, from the solubility table in YSI's MultiLab 4010-2W manual.
 PUBLISHED = [

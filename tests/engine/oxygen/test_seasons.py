@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.pond import MEAN_PRESSURE, MONTH, excellent, live, simulate
-from probe_drift.membrane import PRESETS
-from probe_drift.probe import ProbeSettings
-from tests.engine.logs import air, probe, record, service
+from probe_drift.oxygen.membrane import PRESETS
+from probe_drift.oxygen.oxygen_model import ProbeSettings
+from tests.engine.oxygen.logs import air, job, probe, record
 
 PRIOR = PRESETS["other"]
 
@@ -85,9 +85,7 @@ def test_the_learned_uncertainty_is_honest(count, every):
 
 def test_a_new_probe_reopens_the_question():
     days = np.arange(0, 750, 30)
-    same, other = (
-        learned(days, seasons(days), 1.0, 0.02, service(719, kind)) for kind in ("new_electrolyte", "new_probe")
-    )
+    same, other = (learned(days, seasons(days), 1.0, 0.02, job(719, kind)) for kind in ("new_electrolyte", "new_probe"))
     assert same.uncertainty < 0.002
     assert 0.005 < other.uncertainty < PRIOR.uncertainty
     assert same.coefficient < other.coefficient < 0.025
@@ -96,8 +94,8 @@ def test_a_new_probe_reopens_the_question():
 @pytest.mark.parametrize("recorded", [True, False])
 def test_a_step_in_sensitivity_is_not_taken_for_temperature(recorded):
     days = np.arange(0, 365, 30)
-    services = [service(179, "new_membrane")] if recorded else []
-    membrane = learned(days, seasons(days), np.where(days < 179, 1, 1.5), 0.022, *services)
+    maintenance = [job(179, "new_membrane")] if recorded else []
+    membrane = learned(days, seasons(days), np.where(days < 179, 1, 1.5), 0.022, *maintenance)
     assert membrane.coefficient == pytest.approx(0.022, abs=0.003)
 
 

@@ -8,17 +8,17 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from probe_drift.probe import ProbeSettings, fit_probe
+from probe_drift.oxygen.oxygen_model import ProbeSettings, fit_probe
 from probe_drift.records import (
     CalibrationRecord,
     Coefficients,
     Conditions,
+    MaintenanceKind,
+    MaintenanceRecord,
     OxygenUnit,
     Point,
     PointKind,
     ProbeLog,
-    ServiceKind,
-    ServiceRecord,
 )
 from probe_drift.tables import MAX_LOG_BYTES, fits_in_export, new_records, read_log, write_log
 
@@ -55,12 +55,12 @@ def random_log(rng):
             **own,
         )
 
-    calibrations, services = [], []
+    calibrations, maintenance = [], []
     for index, time in enumerate(np.sort(rng.uniform(4e7, 2e9, rng.integers(1, 8))).tolist()):
         note = "".join(pick(PIECES) for _ in range(rng.integers(pick([1, 4, 60]))))
         shared = {"id": f"01J{index:023}", "time": time, "note": note, "excluded": pick([True, False])}
         if (kind := rng.integers(3)) == 0:
-            services.append(ServiceRecord(kind=pick(ServiceKind), **shared))
+            maintenance.append(MaintenanceRecord(kind=pick(MaintenanceKind), **shared))
         elif kind == 1:
             names = ("baseline", "sensitivity", "baseline_se", "sensitivity_se", "covariance", "span")
             fitted = Coefficients(**{name: number() for name in names}, conditions=Conditions(maybe()))
@@ -68,7 +68,7 @@ def random_log(rng):
         else:
             points = tuple(point() for _ in range(rng.integers(1, 4))) * pick([1, 2])
             calibrations.append(CalibrationRecord(points=points, **shared))
-    return ProbeLog(tuple(calibrations), tuple(services))
+    return ProbeLog(tuple(calibrations), tuple(maintenance))
 
 
 def plain_log(count=3, samples=3, note="=1+1"):

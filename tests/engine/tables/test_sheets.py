@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from probe_drift.records import Coefficients, Conditions, PointKind, ProbeLog, ServiceKind
+from probe_drift.records import Coefficients, Conditions, MaintenanceKind, PointKind, ProbeLog
 from probe_drift.tables import new_records, read_log
 
 from .reading import refusal, said, utc
@@ -61,7 +61,7 @@ def test_services_notes_and_rows_that_hold_nothing_new():
     assert (first.note, first.excluded, second.note, second.excluded) == ("fresh, at last", False, "=bubbles", True)
     assert [(point.kind, point.conditions.temperature) for point in first.points][1] == (PointKind.ZERO, 18)
     assert signals(second) == {"air": 1590}
-    assert [service.kind for service in imported.log.services] == [ServiceKind.NEW_MEMBRANE]
+    assert [job.kind for job in imported.log.maintenance] == [MaintenanceKind.NEW_MEMBRANE]
     assert imported.skipped == 3
     assert "Not taken as services: “water change”." in said(imported)
     assert "Skipped 2 rows with no calibration (row 4" in said(imported)

@@ -16,17 +16,17 @@ from custom_components.probe_drift.card import FOLDER, feed
 from custom_components.probe_drift.card.curves import curves
 from custom_components.probe_drift.card.snapshots import RULE_DOUBT, STATUS_DISABLED, STATUS_NOT_RUNNING
 from custom_components.probe_drift.const import DAY
-from custom_components.probe_drift.engine.probe import ProbeSettings, fit_probe
+from custom_components.probe_drift.engine.oxygen.oxygen_model import ProbeSettings, fit_probe
 from custom_components.probe_drift.engine.records import (
     CalibrationKind,
     CalibrationRecord,
     Coefficients,
+    MaintenanceKind,
+    MaintenanceRecord,
     ProbeLog,
-    ServiceKind,
-    ServiceRecord,
 )
-from custom_components.probe_drift.engine.schedule import Rule
-from custom_components.probe_drift.probes.outlook import RULE_UNCALIBRATED
+from custom_components.probe_drift.engine.schedule.budget import Rule
+from custom_components.probe_drift.probes.plan import RULE_UNCALIBRATED
 from custom_components.probe_drift.probes.status import Status
 
 ZERO = [15, 16, 14]
@@ -94,7 +94,7 @@ def test_the_card_has_words_for_every_status_rule_and_kind():
 
     assert keys("STATUSES") >= {*Status, STATUS_DISABLED, STATUS_NOT_RUNNING} - {Status.OK}
     assert keys("RULES") == {*Rule, RULE_DOUBT, RULE_UNCALIBRATED}
-    assert keys("KINDS") == {*CalibrationKind, *ServiceKind}
+    assert keys("KINDS") == {*CalibrationKind, *MaintenanceKind}
 
 
 async def test_values_agree_with_the_entities_and_never_resend_the_curves(show, pond, home):
@@ -219,8 +219,10 @@ async def test_the_reason_for_a_date_is_given(show, pond, home):
 def long_log(count, apart):
     line = Coefficients(baseline=15, sensitivity=14, baseline_se=0.5, sensitivity_se=0.05)
     records = [CalibrationRecord(id=str(n), time=n * apart, coefficients=line, note="n" * 1000) for n in range(count)]
-    services = [ServiceRecord(id=f"s{n}", time=n * apart - 60, kind=ServiceKind.CLEANED) for n in range(0, count, 10)]
-    return ProbeLog(tuple(records), tuple(services))
+    maintenance = [
+        MaintenanceRecord(id=f"s{n}", time=n * apart - 60, kind=MaintenanceKind.CLEANED) for n in range(0, count, 10)
+    ]
+    return ProbeLog(tuple(records), tuple(maintenance))
 
 
 @pytest.mark.parametrize("model", ["adaptive", "matern", "stepwise"])
@@ -237,7 +239,7 @@ def test_curves_stay_small_for_thousands_of_calibrations(model):
 def test_curves_leave_out_an_earlier_scale():
     old = long_log(5, DAY).calibrations
     volts = Coefficients(baseline=0.015, sensitivity=0.014, baseline_se=5e-4, sensitivity_se=5e-5)
-    rescaled = ServiceRecord(id="s", time=6 * DAY, kind=ServiceKind.NEW_SCALE)
+    rescaled = MaintenanceRecord(id="s", time=6 * DAY, kind=MaintenanceKind.NEW_SCALE)
     log = ProbeLog((*old, replace(old[0], id="new", time=7 * DAY, coefficients=volts)), (rescaled,))
     shown = curves(log, fit_probe(log, ProbeSettings()), "sensitivity", 20 * DAY)
     assert [each["value"] for each in shown["calibrations"]] == [0.014]

@@ -8,8 +8,8 @@ from pytest_homeassistant.common import async_capture_events
 
 from custom_components.probe_drift.const import DOMAIN
 
-from .dialogs import Dialog
-from .home import START
+from ..dialogs import Dialog
+from ..home import START
 
 CALENDAR = "calendar.sensors_calibrations"
 

@@ -10,8 +10,8 @@ from pytest_homeassistant.common import async_capture_events
 
 from simulator import Settable
 
-from .dialogs import Dialog
-from .home import START
+from ..dialogs import Dialog
+from ..home import START
 
 STEADY = (1500, 1501, 1499, 1500, 1501, 1500)
 ERRATIC = (1500, 1380, 1420, 1250, 1300, 1130)

@@ -6,8 +6,8 @@ from homeassistant.helpers import entity_registry as er
 
 from simulator import Settable
 
-from .dialogs import Dialog
-from .home import AT_25, NO_WATER
+from ..dialogs import Dialog
+from ..home import AT_25, NO_WATER
 
 FROM_WATER = {"source": "channel", "channel": "Water"}
 

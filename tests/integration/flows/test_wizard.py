@@ -141,9 +141,9 @@ async def test_a_service_is_framed_by_air_points(home, pond):
     await pond.hold(1219, 200)
     assert pond.saturation == pytest.approx(80, abs=0.1)
     log = await pond.act("get_calibrations")
-    (service,) = log["services"]
-    assert log["calibrations"][1]["time"] < service["time"] < log["calibrations"][2]["time"]
-    assert service["note"] == "fresh NaOH"
+    (job,) = log["services"]
+    assert log["calibrations"][1]["time"] < job["time"] < log["calibrations"][2]["time"]
+    assert job["note"] == "fresh NaOH"
 
 
 async def test_a_serviced_probe_gives_no_value_until_it_is_calibrated(home, pond):

@@ -15,7 +15,7 @@ from pytest_homeassistant.components.recorder.common import async_wait_recording
 from custom_components.probe_drift.hindsight.archive import write_archive
 from custom_components.probe_drift.storage.logbook import storage_folder
 
-from .home import START
+from ..home import START
 
 HOUR, DAY = 3600, 86400
 NOW = START.timestamp()

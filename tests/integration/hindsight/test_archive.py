@@ -14,9 +14,9 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from custom_components.probe_drift.hindsight.archive import Archive, write_archive
 from simulator import Settable
 
-from .hindsight import HOUR, NOW, archive_of, downloaded, fetch, give_past, hold
+from .recorded import HOUR, NOW, archive_of, downloaded, fetch, give_past, hold
 
-FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1/archive.hours"
+FIXTURE = Path(__file__).parents[2] / "fixtures" / "format-1/archive.hours"
 THERMOMETER = {"source": "entity", "entity_id": "sensor.water"}
 
 
@@ -193,7 +193,7 @@ async def test_an_unreadable_archive_is_explained_and_stops_no_removal(pond, his
 
 async def test_the_stored_format_opens(pond, history):
     await pond.home.restart(lambda: shutil.copy(FIXTURE, archive_of(pond)))
-    # The second hour has two stints, and the third a barometer at 900 hPa and sea water.
+    # The second hour has two aggregates, and the third a barometer at 900 hPa and sea water.
     assert await history() == {
         -3: near(80, 60, 100),
         -2: near(70, 40, 80),

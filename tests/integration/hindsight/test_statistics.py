@@ -19,8 +19,8 @@ from custom_components.probe_drift.hindsight import statistics as publishing
 from custom_components.probe_drift.storage.logbook import storage_folder
 from simulator import Probe, Tank
 
-from .hindsight import DAY, HOUR, NOW, archive_of, give_past, hold, listed, means, published, settle
-from .home import START
+from ..home import START
+from .recorded import DAY, HOUR, NOW, archive_of, give_past, hold, listed, means, published, settle
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from probe_drift import Calibration, correct, solubility
 from simulator import Replay
 from tests.shared_data import shared_file
 
-from .home import NO_WATER
+from ..home import NO_WATER
 
 # Counts 10 mg/L as 100 %.
 PERCENT_PER_MG = 10

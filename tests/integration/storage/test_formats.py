@@ -9,9 +9,9 @@ from pytest_homeassistant.common import MockConfigEntry
 from custom_components.probe_drift.const import DOMAIN
 from simulator import Settable
 
-from .home import Probe
+from ..home import Probe
 
-FORMAT_1 = Path(__file__).parents[1] / "fixtures/format-1"
+FORMAT_1 = Path(__file__).parents[2] / "fixtures/format-1"
 
 
 def install(hass, hass_storage, url):

@@ -10,7 +10,7 @@ import pytest
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.exceptions import HomeAssistantError
 
-from .dialogs import Dialog
+from ..dialogs import Dialog
 
 DAMAGE = [
     b"",

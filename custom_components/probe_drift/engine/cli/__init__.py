@@ -5,11 +5,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ..evaluation.signals import EvaluationError
 from .arguments import parser
 from .console import CommandError, say
 from .correct import run as run_correct
 from .evaluate import run as run_evaluate
+from .evaluation.signals import EvaluationError
 
 __all__ = ["main"]
 

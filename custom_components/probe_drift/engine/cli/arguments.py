@@ -9,11 +9,11 @@ from importlib import metadata
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from ..evaluation.signals import DAY, HOUR
-from ..membrane import LARGEST_COEFFICIENT, PRESETS
-from ..models import MODELS
+from ..drift import MODELS
+from ..oxygen.membrane import LARGEST_COEFFICIENT, PRESETS
 from ..tables.values import QUANTITIES
 from ..tables.zones import zone_named
+from .evaluation.signals import DAY, HOUR
 
 _COLUMNS = "A column is named by its heading, an unambiguous start of it, or its number."
 _MOST_REPEATS = 1000

@@ -8,10 +8,10 @@ from statistics import median
 
 import numpy as np
 
-from ..calibration import CalibrationError
-from ..membrane import PRESETS, Membrane
-from ..oxygen import ATMOSPHERE, Array
-from ..probe import ProbeModel, ProbeSettings, fit_probe
+from ..drift.calibration import CalibrationError
+from ..oxygen.membrane import PRESETS, Membrane
+from ..oxygen.oxygen_model import ProbeModel, ProbeSettings, fit_probe
+from ..oxygen.physics import ATMOSPHERE, Array
 from ..records import CalibrationRecord, Conditions, ProbeLog
 from ..tables import Readings, write_series
 from ..tables.errors import counted

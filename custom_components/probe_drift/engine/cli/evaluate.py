@@ -7,12 +7,12 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from ..evaluation.clocks import Clock, align
-from ..evaluation.protocol import CONTESTANTS, Outcome, Trial
-from ..evaluation.signals import HOUR, Signal
-from ..models import Mode
+from ..drift import Mode
 from ..tables.errors import counted
 from .console import CommandError, Progress
+from .evaluation.clocks import Clock, align
+from .evaluation.protocol import CONTESTANTS, Outcome, Trial
+from .evaluation.signals import HOUR, Signal
 from .files import load_readings, load_reference
 from .wording import length, moment
 

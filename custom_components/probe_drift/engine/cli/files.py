@@ -55,7 +55,7 @@ def load_reference(arguments: Namespace) -> Readings:
 
 
 def load_log(arguments: Namespace) -> ProbeLog:
-    """Return the calibrations and services."""
+    """Return the calibrations and maintenance."""
     imported = _load(arguments.calibrations, arguments, read_log_as, MAX_LOG_BYTES, {})
     if guessed := [f"{role} from “{shown(name)}”" for role, name in imported.columns.items() if name.lower() != role]:
         say(f"{arguments.calibrations}: Took {', '.join(guessed)}.")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models import Mode
-from ..oxygen import Array
-from ..probe import ProbeModel
+from ..drift import Mode
+from ..oxygen.oxygen_model import ProbeModel
+from ..oxygen.physics import Array
 from ..tables import Readings
 from ..tables.errors import shown
 from .console import CommandError

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from ..evaluation.signals import DAY, HOUR
+from .evaluation.signals import DAY, HOUR
 
 
 def moment(time: float) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from functools import partial
 from numbers import Real
 
-from ..calibration import Calibration
 from .adaptive import AdaptiveModel
-from .base import Corrected, DriftModel, Mode, Trajectory
+from .calibration import Calibration
 from .curves import GaussianCurve, LinearCurve, StepwiseCurve
 from .gaussian_process import PUBLISHED_LENGTHS
-from .history import Break, History
+from .model import Corrected, DriftModel, Mode, Trajectory
 from .published import PublishedModel
+from .segments import Break, Segments
 
 __all__ = ["MODELS", "Break", "Corrected", "DriftModel", "Mode", "Trajectory", "fit"]
 
@@ -35,10 +35,10 @@ def fit(
         raise ValueError(f"Unknown model {model!r}; choose from {', '.join(MODELS)}")
     if length is not None and not (isinstance(length, Real) and 1 <= length < math.inf):
         raise ValueError(f"length must be one second or more, not {length!r}")
-    history = History(calibrations, breaks)
+    segments = Segments(calibrations, breaks)
     if model == "adaptive":
-        return AdaptiveModel(history)
+        return AdaptiveModel(segments)
     if model in PUBLISHED_LENGTHS:
         length = length or PUBLISHED_LENGTHS[model]
-        return PublishedModel(history, partial(GaussianCurve, kernel=model, length=length, learn_length=learn_length))
-    return PublishedModel(history, LinearCurve if model == "linear" else StepwiseCurve)
+        return PublishedModel(segments, partial(GaussianCurve, kernel=model, length=length, learn_length=learn_length))
+    return PublishedModel(segments, LinearCurve if model == "linear" else StepwiseCurve)

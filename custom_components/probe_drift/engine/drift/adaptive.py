@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..calibration import Calibration
 from . import priors
-from .base import DriftModel, Mode, Moments, Number
+from .calibration import Calibration
 from .forecast import ScalarForecast, evaluate
-from .history import Floats, History, Indices, groups
 from .measurements import DAY, Measurements
+from .model import DriftModel, Mode, Moments, Number
+from .segments import Floats, Indices, Segments, groups
 from .smoother import Smoother
 from .tracker import Tracker
 
@@ -37,13 +37,13 @@ class AdaptiveModel(DriftModel):
 
     learns_drift = True
 
-    def __init__(self, history: History) -> None:
-        super().__init__(history)
+    def __init__(self, segments: Segments) -> None:
+        super().__init__(segments)
         self._doubted = False
-        if not history.calibrations:
+        if not segments.calibrations:
             return
-        last = len(history.calibrations) - 1
-        data = Measurements(history.columns(), int(_online_start(last)), last + 1)
+        last = len(segments.calibrations) - 1
+        data = Measurements(segments.columns(), int(_online_start(last)), last + 1)
         position = len(data.days) - 1
         online = _filter(data, [position])
         tracker = online.gain_tracker
@@ -62,10 +62,10 @@ class AdaptiveModel(DriftModel):
 
     def surprise(self, calibration: Calibration) -> float:
         """Return by how many standard deviations a calibration's sensitivity exceeds the forecast."""
-        time, history = calibration.time, self._history
-        if history.calibrations and time < history.last_time:
-            return AdaptiveModel(history.before(time)).surprise(calibration)
-        if not history.last_time <= time < history.valid_until:
+        time, segments = calibration.time, self._segments
+        if segments.calibrations and time < segments.last_time:
+            return AdaptiveModel(segments.before(time)).surprise(calibration)
+        if not segments.last_time <= time < segments.valid_until:
             return 0.0
         baseline, sensitivity, *_ = self._latest(time)
         measured, span = calibration.sensitivity, calibration.span
@@ -73,24 +73,24 @@ class AdaptiveModel(DriftModel):
         if not calibration.baseline_measured:
             measured += (calibration.baseline - baseline) / span
             noise = max(noise + 2 * calibration.covariance / span + (calibration.baseline_se / span) ** 2, 0.0)
-        _, variance = self._gain((time - history.last_time) / DAY)
+        _, variance = self._gain((time - segments.last_time) / DAY)
         # A reversed sign counts as a fall to almost nothing.
         miss = math.log(max(measured / sensitivity, 1e-6))
         return miss / math.sqrt(variance + self._repeatability + noise / calibration.sensitivity**2)
 
     def _latest(self, time: float) -> Moments[float]:
         zero, zero_variance = self._zero((time - self._zero_time) / DAY)
-        gain, gain_variance = self._gain((time - self._history.last_time) / DAY)
+        gain, gain_variance = self._gain((time - self._segments.last_time) / DAY)
         sensitivity = math.copysign(math.exp(gain), self._scale)
         shared = min(zero_variance, self._zero_variance)
         return _in_raw_units(zero, zero_variance, shared, sensitivity, gain_variance, self._scale, self._turn)
 
     def _estimate(self, times: Floats, anchors: Indices, mode: Mode) -> Moments[Floats]:
         table = np.empty((5, len(times)))
-        if mode == "online" and len(times) == 1 and times[0] >= self._history.last_time:
+        if mode == "online" and len(times) == 1 and times[0] >= self._segments.last_time:
             table[:, 0] = self._latest(float(times[0]))
             return table[0], table[1], table[2], table[3], table[4]
-        columns = self._history.columns()
+        columns = self._segments.columns()
         for key, members in groups(_online_start(anchors) if mode == "online" else anchors // _OFFLINE_BLOCK):
             own = anchors[members]
             if mode == "online":

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .base import Mode
 from .gaussian_process import GaussianProcess, Kernel, train
-from .history import Floats, Indices, groups
+from .model import Mode
+from .segments import Floats, Indices, groups
 
 # A dense process costs n³, so each is trained on this many neighbouring calibrations at most.
 WINDOW = 200

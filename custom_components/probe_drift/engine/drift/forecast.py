@@ -9,8 +9,8 @@ from operator import mul
 
 import numpy as np
 
-from .history import Floats, Indices
 from .process import MEAN, SLOPE, SWING, TIME_SCALES, VALUE, Hypotheses, transitions
+from .segments import Floats, Indices
 
 _TERMS = len(TIME_SCALES) + 1
 _PAIRS = np.triu_indices(_TERMS)
@@ -18,7 +18,7 @@ _SCALES = TIME_SCALES.tolist()
 # Unlikely but wild hypotheses would dominate the variance, although they hardly move the 95 % interval, which is what
 # it stands for. So none counts for more than this many times the typical variance.
 _WIDEST = 10.0
-# Counting the disagreement between accounts this much makes the interval reach any with a chance of 15 % or more.
+# Counting the disagreement between branches this much makes the interval reach any with a chance of 15 % or more.
 _DISAGREEMENT = 1.5
 
 

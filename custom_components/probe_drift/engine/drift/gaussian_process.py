@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from .history import Floats
+from .segments import Floats
 
 _HOUR = 3600.0
 PUBLISHED_LENGTHS = {"matern": 200 * _HOUR, "rq": 200 * _HOUR, "rbf": 50 * _HOUR}

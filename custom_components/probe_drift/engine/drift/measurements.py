@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .history import Columns, Floats, Indices
+from .segments import Columns, Floats, Indices
 from .tracker import Series
 
 DAY = 86400.0

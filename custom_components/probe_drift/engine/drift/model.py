@@ -7,8 +7,8 @@ from typing import ClassVar, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..calibration import Calibration
-from .history import Floats, History, Indices
+from .calibration import Calibration
+from .segments import Floats, Indices, Segments
 
 Mode = Literal["online", "offline"]
 Number = TypeVar("Number", float, Floats)
@@ -39,13 +39,13 @@ class DriftModel(ABC):
     # Whether a narrow interval is evidence of a stable probe, on which a calibration may be put off.
     learns_drift: ClassVar[bool] = False
 
-    def __init__(self, history: History) -> None:
-        self._history = history
+    def __init__(self, segments: Segments) -> None:
+        self._segments = segments
 
     @property
     def calibrations(self) -> tuple[Calibration, ...]:
         """Return the calibrations in order of time."""
-        return self._history.calibrations
+        return self._segments.calibrations
 
     @property
     def doubts_latest(self) -> bool:
@@ -79,13 +79,13 @@ class DriftModel(ABC):
 
         Both are NaN before the latest calibration, where `correct` would have to refit.
         """
-        if not self._history.last_time <= time < self._history.valid_until:
+        if not self._segments.last_time <= time < self._segments.valid_until:
             return math.nan, math.nan
         value, variance = _invert(raw, self._latest(time))
         return (value, math.sqrt(abs(variance))) if math.isfinite(variance) else (math.nan, math.nan)
 
     def forecast(self, elapsed: float) -> tuple[float, float, float]:
-        """Return three relative errors, `elapsed` seconds after the latest calibration, if no service intervenes.
+        """Return three relative errors, `elapsed` seconds after the latest calibration, if no maintenance intervenes.
 
         They are standard deviations over values: of a reading at that calibration's span, of the baseline, and of
         the sensitivity. Like `correct_now`, this never refits.
@@ -103,7 +103,7 @@ class DriftModel(ABC):
         if mode not in ("online", "offline"):
             raise ValueError(f"Unknown mode {mode!r}; choose online or offline")
         flat = times.ravel()
-        anchors = self._history.anchors(flat, look_ahead=mode == "offline")
+        anchors = self._segments.anchors(flat, look_ahead=mode == "offline")
         known = anchors >= 0
         table = np.full((5, flat.size), np.nan)
         if known.any():
@@ -113,7 +113,7 @@ class DriftModel(ABC):
 
     @abstractmethod
     def _estimate(self, times: Floats, anchors: Indices, mode: Mode) -> Moments[Floats]:
-        """Return the moments at `times`, each of which belongs to the calibration that `History.anchors` gave."""
+        """Return the moments at `times`, each of which belongs to the calibration that `Segments.anchors` gave."""
 
     @abstractmethod
     def _latest(self, time: float) -> Moments[float]:

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .history import Floats, Indices
 from .process import TIME_SCALES, Hypotheses, transitions
+from .segments import Floats, Indices
 
 # Steps of a Kronecker sequence, which spreads points evenly over eight dimensions: powers of the root of x⁹ = x + 1.
 _STRIDES = 1.085070245491451 ** -np.arange(1.0, 9.0)

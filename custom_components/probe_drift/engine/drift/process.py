@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .history import Floats, Indices
+from .segments import Floats, Indices
 
 # The times over which a slope or a swing may revert. Sharing a few lets a whole bank's forecast be one short formula.
 TIME_SCALES = np.array([4.0, 25.0, 150.0, 900.0])

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..calibration import Calibration
 from .adaptive import AdaptiveModel
-from .base import DriftModel, Mode, Moments
+from .calibration import Calibration
 from .curves import GaussianCurve, StepwiseCurve
-from .history import Columns, Flags, Floats, History, Indices, groups
+from .model import DriftModel, Mode, Moments
+from .segments import Columns, Flags, Floats, Indices, Segments, groups
 
 # Stands in for a standard error of zero, as a share of the full-scale signal.
 _LEAST_ERROR = 1e-6
@@ -17,23 +17,23 @@ _LEAST_ERROR = 1e-6
 class PublishedModel(DriftModel):
     """One curve for each coefficient in each segment."""
 
-    def __init__(self, history: History, curve: Callable[[Floats, Floats, Floats], StepwiseCurve]) -> None:
-        super().__init__(history)
+    def __init__(self, segments: Segments, curve: Callable[[Floats, Floats, Floats], StepwiseCurve]) -> None:
+        super().__init__(segments)
         self._curve = curve
-        self._columns = columns = history.columns()
+        self._columns = columns = segments.columns()
         # An overshooting curve must not take the sensitivity to zero, where the reading has no bound.
         self._weakest = np.abs(columns.sensitivity) / 2
-        for start, end in zip(*_segments(columns.new_level), strict=True):
+        for start, end in zip(*_edges(columns.new_level), strict=True):
             np.minimum.accumulate(self._weakest[start:end], out=self._weakest[start:end])
-        if history.calibrations:
+        if segments.calibrations:
             self._final = self._curves(len(columns.time) - 1, "online")
 
     def surprise(self, calibration: Calibration) -> float:
         """Ask the adaptive model, as these have no notion of repeatability. This refits."""
-        return AdaptiveModel(self._history).surprise(calibration)
+        return AdaptiveModel(self._segments).surprise(calibration)
 
     def _estimate(self, times: Floats, anchors: Indices, mode: Mode) -> Moments[Floats]:
-        starts, ends = _segments(self._columns.new_level)
+        starts, ends = _edges(self._columns.new_level)
         table = np.empty((5, len(times)))
         for segment, members in groups(starts.searchsorted(anchors, "right") - 1):
             last = int(ends[segment]) - 1
@@ -79,7 +79,7 @@ class PublishedModel(DriftModel):
         return baseline, sign * np.maximum(sign * sensitivity, weakest), baseline_var, sensitivity_var, covariance
 
 
-def _segments(starts: Flags) -> tuple[Indices, Indices]:
+def _edges(starts: Flags) -> tuple[Indices, Indices]:
     """Return where each segment starts, and where the next does."""
     edges = np.append(np.flatnonzero(starts), len(starts))
     return edges[:-1], edges[1:]

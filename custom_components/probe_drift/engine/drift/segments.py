@@ -1,4 +1,4 @@
-"""A probe's calibrations in order, cut into segments by its services."""
+"""A probe's calibrations in order, cut into segments by its maintenance."""
 
 import math
 from bisect import bisect_right
@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..calibration import Calibration
+from .calibration import Calibration
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -22,7 +22,7 @@ _Item = TypeVar("_Item")
 
 @dataclass(frozen=True, slots=True, order=True)
 class Break:
-    """A service, after which the sensitivity starts afresh. A calibration at the very same time comes after it.
+    """Maintenance, after which the sensitivity starts afresh. A calibration at the very same time comes after it.
 
     How fast the probe tends to drift and how repeatable its calibrations are always carry over. `keeps_baseline`
     says that its zero does too, and `keeps_trend` that it is likely to go on drifting in the same direction.
@@ -65,7 +65,7 @@ class Columns(NamedTuple):
         return Columns._make([*(column[rows] for column in self[:-3]), *starts])
 
 
-class History:
+class Segments:
     """Sorted calibrations and breaks, and which calibrations bear on a given time."""
 
     def __init__(self, calibrations: Iterable[Calibration], breaks: Iterable[Break]) -> None:
@@ -116,10 +116,10 @@ class History:
         fallback = np.where(segments[after] == wanted, after, -1) if look_ahead else -1
         return np.where(np.isfinite(times), np.where(segments[after - 1] == wanted, after - 1, fallback), -1)
 
-    def before(self, time: float) -> "History":
-        """Return the history as it stood at `time`."""
+    def before(self, time: float) -> "Segments":
+        """Return the segments as they stood at `time`."""
         count = bisect_right(self.calibrations, time, key=attrgetter("time"))
-        return History(self.calibrations[:count], self.breaks)
+        return Segments(self.calibrations[:count], self.breaks)
 
 
 def groups(keys: Indices) -> Iterator[tuple[int, Indices]]:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .forecast import evaluate, summarise
-from .history import Floats, Indices
 from .priors import Prior
 from .process import MEAN, VALUE, Hypotheses, advance, fade_trend, observe, restart, start, transitions
+from .segments import Floats, Indices
 from .tracker import Series, Tracker
 
-# The pairs of account and hypothesis that stand in for the whole posterior.
+# The pairs of branch and hypothesis that stand in for the whole posterior.
 _DRAWS = 96
 # No round number, so that rounding cannot tip a draw from one of two equally likely hypotheses to the other.
 _OFFSET = 0.4321
@@ -150,9 +150,9 @@ def _draw(prior: Prior, series: Series) -> _Draws:
         pass
     picked = np.cumsum(tracker.weights()).searchsorted((np.arange(_DRAWS) + _OFFSET) / _DRAWS)
     picked, counts = np.unique(picked, return_counts=True)
-    accounts, chosen = np.divmod(picked, prior.count)
+    branches, chosen = np.divmod(picked, prior.count)
     steps, botches = np.zeros((2, len(series.days), len(picked)))
-    for number, account in enumerate(tracker.accounts):
-        for event in account.events:
-            (steps if event.is_step else botches)[event.position, accounts == number] = event.variance
+    for number, branch in enumerate(tracker.branches):
+        for event in branch.events:
+            (steps if event.is_step else botches)[event.position, branches == number] = event.variance
     return _Draws(prior.hypotheses.take(chosen), counts / _DRAWS, steps, botches, tracker.trend_kept)

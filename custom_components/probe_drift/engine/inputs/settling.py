@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .oxygen import Array
+from ..oxygen.physics import Array
 from .validity import is_sentinel
 
 _FEWEST_SAMPLES = 6

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from .calibration import Calibration
+from ..drift.calibration import Calibration
+from ..inputs.validity import has_sentinel, plausible, plausible_pressure, plausible_salinity, plausible_temperature
+from ..records import CalibrationRecord, Coefficients, Conditions, OxygenUnit, Point, PointKind
+from ..refusals import refusal
 from .membrane import STANDARD_TEMPERATURE, Membrane
-from .oxygen import benson_krause
-from .records import CalibrationRecord, Coefficients, Conditions, OxygenUnit, Point, PointKind
-from .refusals import refusal
-from .validity import has_sentinel, plausible, plausible_pressure, plausible_salinity, plausible_temperature
+from .physics import benson_krause
 
 # A calibration of unknown temperature was made somewhere between a spring pond and a discus tank.
 _GUESSED_TEMPERATURE = 22.0

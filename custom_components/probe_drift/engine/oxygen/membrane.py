@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from types import MappingProxyType
 
-from .oxygen import ATMOSPHERE, Values, benson_krause, exp, pressure_factor
+from .physics import ATMOSPHERE, Values, benson_krause, exp, pressure_factor
 
 STANDARD_TEMPERATURE = 25.0
 _STANDARD_SOLUBILITY = benson_krause(STANDARD_TEMPERATURE, 0.0, ATMOSPHERE)

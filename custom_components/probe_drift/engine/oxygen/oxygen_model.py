@@ -1,4 +1,4 @@
-"""One probe from end to end: its log of calibrations and services in, oxygen out."""
+"""One probe from end to end: its log of calibrations and maintenance in, oxygen out."""
 
 import math
 from bisect import bisect_right
@@ -10,17 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .anchors import Anchors
-from .calibration import Calibration
-from .history import History, is_dated, walk
-from .membrane import STANDARD_TEMPERATURE, UNCOMPENSATED, Membrane
-from .membrane_learning import learn_membrane
-from .models import MODELS, Break, DriftModel, Mode, fit
-from .oxygen import ATMOSPHERE, Array, benson_krause, within
-from .points import Derived, Setting
-from .records import CalibrationRecord, Conditions, ProbeLog, ServiceKind, ServiceRecord
-from .refusals import REASONS, refusal
-from .validity import (
+from ..drift import MODELS, Break, DriftModel, Mode, fit
+from ..drift.calibration import Calibration
+from ..inputs.validity import (
     PRESSURE_RANGE,
     SALINITY_RANGE,
     TEMPERATURE_RANGE,
@@ -28,10 +20,18 @@ from .validity import (
     plausible_salinity,
     plausible_temperature,
 )
+from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, ProbeLog
+from ..refusals import REASONS, refusal
+from .derivation import Derived, Setting
+from .membrane import STANDARD_TEMPERATURE, UNCOMPENSATED, Membrane
+from .membrane_learning import learn_membrane
+from .physics import ATMOSPHERE, Array, benson_krause, within
+from .replay import Replay, is_dated, walk
+from .shared_errors import SharedErrors
 
 __all__ = ["REASONS", "Health", "Oxygen", "OxygenSeries", "ProbeModel", "ProbeSettings", "Review", "fit_probe"]
 
-_NEW_ZERO = frozenset({ServiceKind.NEW_PROBE, ServiceKind.NEW_SCALE})
+_NEW_ZERO = frozenset({MaintenanceKind.NEW_PROBE, MaintenanceKind.NEW_SCALE})
 _NEARLY_SPENT = 70.0
 _SURPRISING_SCORE = 3.0
 # In % of the forecast: less than the first is never worth a question, more than the second always is.
@@ -112,34 +112,34 @@ class Review:
 def fit_probe(log: ProbeLog, settings: ProbeSettings) -> "ProbeModel":
     """Return the model of a probe. This is the slow part. Records that cannot be used are listed in `unusable`."""
     setting = Setting(settings.membrane or UNCOMPENSATED, settings.pressure, settings.salinity, settings.temperature)
-    history = walk(log, setting)
-    learned = learn_membrane(history)
+    replay = walk(log, setting)
+    learned = learn_membrane(replay)
     if learned != setting.membrane:
-        history = walk(log, replace(setting, membrane=learned))
+        replay = walk(log, replace(setting, membrane=learned))
     drift = fit(
-        [entry.derived.calibration for entry in history.entries],
+        [entry.derived.calibration for entry in replay.entries],
         settings.model,
         breaks=[
-            Break(s.time, keeps_baseline=s.kind not in _NEW_ZERO, keeps_trend=s.kind != ServiceKind.NEW_PROBE)
-            for s in history.services
+            Break(s.time, keeps_baseline=s.kind not in _NEW_ZERO, keeps_trend=s.kind != MaintenanceKind.NEW_PROBE)
+            for s in replay.maintenance
         ],
         length=settings.length,
         learn_length=settings.learn_length,
     )
-    return ProbeModel(log, settings, history, drift)
+    return ProbeModel(log, settings, replay, drift)
 
 
 class ProbeModel:
     """A fitted probe, made by `fit_probe`. It never changes, so any thread may use it."""
 
-    def __init__(self, log: ProbeLog, settings: ProbeSettings, history: History, drift: DriftModel) -> None:
+    def __init__(self, log: ProbeLog, settings: ProbeSettings, replay: Replay, drift: DriftModel) -> None:
         self._log = log
         self._settings = settings
-        self._history = history
+        self._replay = replay
         self._drift = drift
-        self._membrane = history.setting.membrane
-        self._times = [entry.derived.calibration.time for entry in history.entries]
-        self._anchors = Anchors(history)
+        self._membrane = replay.setting.membrane
+        self._times = [entry.derived.calibration.time for entry in replay.entries]
+        self._shared_errors = SharedErrors(replay)
 
     @property
     def drift(self) -> DriftModel:
@@ -149,22 +149,22 @@ class ProbeModel:
     @property
     def calibrations(self) -> Mapping[str, Calibration]:
         """Return each usable record's calibration by id, excluded ones too, at 25 °C and one atmosphere."""
-        return MappingProxyType(self._history.calibrations)
+        return MappingProxyType(self._replay.calibrations)
 
     @property
     def unusable(self) -> Mapping[str, str]:
         """Return the key in `REASONS` for each record that was left out, by id."""
-        return MappingProxyType(self._history.unusable)
+        return MappingProxyType(self._replay.unusable)
 
     @property
     def calibrated(self) -> bool:
-        """Return whether there is a calibration since the latest service."""
-        return bool(self._times) and self._history.entries[-1].segment == len(self._history.services)
+        """Return whether there is a calibration since the latest maintenance."""
+        return bool(self._times) and self._replay.entries[-1].segment == len(self._replay.maintenance)
 
     @property
     def zero_known(self) -> bool:
         """Return whether a measured zero is there for an air point to keep."""
-        return self._history.zero is not None
+        return self._replay.zero is not None
 
     @property
     def last_calibration(self) -> float | None:
@@ -196,7 +196,7 @@ class ProbeModel:
             return None
         warmth = STANDARD_TEMPERATURE if temperature is None else temperature
         response = self._membrane.response(warmth, pressure, salinity)
-        saturation, std = level / response, self._anchors.widen_one(time, level, std, warmth) / response
+        saturation, std = level / response, self._shared_errors.widen_one(time, level, std, warmth) / response
         if temperature is None:
             return Oxygen(saturation, std, None, None)
         per_percent = benson_krause(temperature, salinity, pressure) / 100
@@ -226,7 +226,7 @@ class ProbeModel:
         warmth = degrees if self._membrane.needs_temperature else np.asarray(STANDARD_TEMPERATURE)
         response = self._membrane.response(warmth, pressures, salinities)
         saturation = corrected.value / response
-        std = self._anchors.widen(moments, corrected.value, corrected.std, warmth, mode) / response
+        std = self._shared_errors.widen(moments, corrected.value, corrected.std, warmth, mode) / response
         per_percent = benson_krause(degrees, salinities, pressures) / 100
         return OxygenSeries(saturation, std, saturation * per_percent, std * per_percent)
 
@@ -235,7 +235,7 @@ class ProbeModel:
         index = bisect_right(self._times, time) - 1
         if index < 0:
             return None
-        entry = self._history.entries[index]
+        entry = self._replay.entries[index]
         if index == len(self._times) - 1:
             # Two readings give the forecast's slope, and unlike its coefficients they never cost a refit.
             last = entry.derived.calibration
@@ -249,27 +249,27 @@ class ProbeModel:
         percent = 100 * sensitivity / entry.new_sensitivity
         return Health(percent, percent < _NEARLY_SPENT)
 
-    def review(self, record: CalibrationRecord, after: ServiceKind | None = None) -> Review:
+    def review(self, record: CalibrationRecord, after: MaintenanceKind | None = None) -> Review:
         """Judge a new record against what was known at its time, or raise CalibrationError. This may refit.
 
-        With `after`, it is judged as if that service had come just before it.
+        With `after`, it is judged as if that maintenance had come just before it.
         """
         if not is_dated(record):
             raise refusal("not_finite")
         log = self._log
-        services = tuple(service for service in log.services if service.time <= record.time)
+        maintenance = tuple(job for job in log.maintenance if job.time <= record.time)
         if after is not None:
-            services += (ServiceRecord(id="", time=record.time, kind=after),)
-        known = ProbeLog(tuple(r for r in log.calibrations if r.time <= record.time and r.id != record.id), services)
+            maintenance += (MaintenanceRecord(id="", time=record.time, kind=after),)
+        known = ProbeLog(tuple(r for r in log.calibrations if r.time <= record.time and r.id != record.id), maintenance)
         return (self if known == log else fit_probe(known, self._settings))._review_next(record)
 
     def _review_next(self, record: CalibrationRecord) -> Review:
-        derived = self._history.derive(record)
+        derived = self._replay.derive(record)
         calibration = derived.calibration
         deviation, surprising = self._against_forecast(derived)
         sensitivity = calibration.sensitivity * derived.response
         air_signal = 100 * abs(sensitivity)
-        kept = self._history.zero.baseline if self._history.zero else 0.0
+        kept = self._replay.zero.baseline if self._replay.zero else 0.0
         excess = abs(calibration.baseline - (kept if abs(kept) > _OFFSET_ZERO * air_signal else 0.0))
         # The temperature that had to be guessed is no error of what was measured.
         guessed = derived.guess_error * calibration.sensitivity
@@ -294,7 +294,7 @@ class ProbeModel:
         if not calibration.baseline_measured:
             signal += calibration.baseline - float(forecast.baseline[0])
         deviation = 100 * (signal / (sensitivity * calibration.span) - 1)
-        std = self._anchors.widen_one(
+        std = self._shared_errors.widen_one(
             calibration.time, calibration.sensitivity, calibration.sensitivity_se, derived.temperature
         )
         score = abs(self._drift.surprise(replace(calibration, sensitivity_se=std)))

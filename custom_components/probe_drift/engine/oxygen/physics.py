@@ -6,7 +6,7 @@ from typing import TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE
+from ..inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE
 
 Array = NDArray[np.float64]
 Values = TypeVar("Values", float, Array)

@@ -4,12 +4,12 @@ from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 from statistics import median
 
-from .calibration import Calibration, CalibrationError
-from .points import LEAST_DIFFERENCE, Derived, Setting, derive
-from .records import CalibrationRecord, ProbeLog, ServiceKind, ServiceRecord
-from .refusals import refusal
+from ..drift.calibration import Calibration, CalibrationError
+from ..records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, ProbeLog
+from ..refusals import refusal
+from .derivation import LEAST_DIFFERENCE, Derived, Setting, derive
 
-_RENEWALS = frozenset({ServiceKind.NEW_MEMBRANE, ServiceKind.NEW_PROBE})
+_RENEWALS = frozenset({MaintenanceKind.NEW_MEMBRANE, MaintenanceKind.NEW_PROBE})
 # A new membrane takes hours to settle, so its first days' calibrations together say what "new" is.
 _NEW_FOR = 3 * 86400.0
 _MOST_WHEN_NEW = 25
@@ -22,7 +22,7 @@ _END_OF_TIME = 2.5e11
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """A calibration in use. `segment` counts the services before it."""
+    """A calibration in use. `segment` counts the maintenance jobs before it."""
 
     derived: Derived
     segment: int
@@ -30,12 +30,12 @@ class Entry:
 
 
 @dataclass(slots=True)
-class History:
+class Replay:
     """The outcome of a walk. `zero` and `latest` are on the present scale."""
 
     setting: Setting
     entries: list[Entry] = field(default_factory=list)
-    services: list[ServiceRecord] = field(default_factory=list)
+    maintenance: list[MaintenanceRecord] = field(default_factory=list)
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     unusable: dict[str, str] = field(default_factory=dict)
     zero: Calibration | None = None
@@ -75,20 +75,20 @@ class History:
         self.calibrations[record.id] = derived.calibration
         if record.excluded:
             return
-        self.entries.append(Entry(derived, len(self.services), self._sensitivity_when_new(derived)))
+        self.entries.append(Entry(derived, len(self.maintenance), self._sensitivity_when_new(derived)))
         self.latest = derived
         self._all_guessed &= derived.guess_error > 0
         if derived.calibration.baseline_measured:
             self.zero = derived.calibration
 
-    def add_service(self, service: ServiceRecord) -> None:
-        """Take the next service."""
-        self.services.append(service)
-        if service.kind == ServiceKind.NEW_SCALE:
+    def add_maintenance(self, job: MaintenanceRecord) -> None:
+        """Take the next maintenance job."""
+        self.maintenance.append(job)
+        if job.kind == MaintenanceKind.NEW_SCALE:
             self.zero = self.latest = None
-        elif service.kind in _RENEWALS:
+        elif job.kind in _RENEWALS:
             self._when_new, self._new_sensitivity = [], None
-        if service.kind == ServiceKind.NEW_PROBE and self.zero:
+        if job.kind == MaintenanceKind.NEW_PROBE and self.zero:
             error = _OTHER_PROBES_ZERO * 100 * abs(self.zero.sensitivity)
             self.zero = replace(self.zero, baseline_se=max(self.zero.baseline_se, error))
 
@@ -106,22 +106,22 @@ class History:
         return self._new_sensitivity
 
 
-def is_dated(record: CalibrationRecord | ServiceRecord) -> bool:
+def is_dated(record: CalibrationRecord | MaintenanceRecord) -> bool:
     """Return whether a record's time is a number of seconds that a calendar can show."""
     return abs(record.time) < _END_OF_TIME
 
 
-def walk(log: ProbeLog, setting: Setting) -> History:
+def walk(log: ProbeLog, setting: Setting) -> Replay:
     """Return what a log amounts to. Records that make no sense are listed, not raised."""
-    history = History(setting)
-    for records in (log.calibrations, log.services):
-        history.unusable.update({each.id: "not_finite" for each in records if not is_dated(each)})
-    services = sorted((s for s in log.services if is_dated(s) and not s.excluded), key=lambda s: s.time)
+    replay = Replay(setting)
+    for records in (log.calibrations, log.maintenance):
+        replay.unusable.update({each.id: "not_finite" for each in records if not is_dated(each)})
+    maintenance = sorted((s for s in log.maintenance if is_dated(s) and not s.excluded), key=lambda s: s.time)
     for record in sorted((r for r in log.calibrations if is_dated(r)), key=lambda r: r.time):
-        due = bisect_right(services, record.time, key=lambda s: s.time)
-        for service in services[len(history.services) : due]:
-            history.add_service(service)
-        history.add_calibration(record)
-    for service in services[len(history.services) :]:
-        history.add_service(service)
-    return history
+        due = bisect_right(maintenance, record.time, key=lambda s: s.time)
+        for job in maintenance[len(replay.maintenance) : due]:
+            replay.add_maintenance(job)
+        replay.add_calibration(record)
+    for job in maintenance[len(replay.maintenance) :]:
+        replay.add_maintenance(job)
+    return replay

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .history import Entry, History
-from .models import Mode
-from .oxygen import Array
+from ..drift import Mode
+from .physics import Array
+from .replay import Entry, Replay
 
 # About as a drift model weighs calibrations: by their errors, no better than this repeatability, and by their age.
 _REPEATABILITY = 0.01
 _MEMORY = 14 * 86400.0
 
 
-class Anchors:
+class SharedErrors:
     """The temperature behind each calibration. An error of the coefficient cancels there, and grows away from it.
 
     A calibration of unknown temperature inherits the last one of its segment. If there is none, the error of the guess
@@ -23,15 +23,15 @@ class Anchors:
     for the error of a reference meter.
     """
 
-    def __init__(self, history: History) -> None:
-        self._uncertainty = history.setting.membrane.uncertainty
-        self._times = [entry.derived.calibration.time for entry in history.entries]
-        self._segments = np.array([entry.segment for entry in history.entries])
-        self._service_times = np.array([service.time for service in history.services])
+    def __init__(self, replay: Replay) -> None:
+        self._uncertainty = replay.setting.membrane.uncertainty
+        self._times = [entry.derived.calibration.time for entry in replay.entries]
+        self._segments = np.array([entry.segment for entry in replay.entries])
+        self._maintenance_times = np.array([job.time for job in replay.maintenance])
         self._temperatures: list[float] = []
         self._floors: list[float] = []
         temperature, segment = math.nan, None
-        for entry, meter_error in zip(history.entries, _meter_errors(history.entries), strict=True):
+        for entry, meter_error in zip(replay.entries, _meter_errors(replay.entries), strict=True):
             if entry.derived.temperature is not None:
                 temperature = entry.derived.temperature
             elif entry.segment != segment:
@@ -59,7 +59,7 @@ class Anchors:
         anchors = known[before]
         if mode == "offline":
             after = np.minimum(following, len(known) - 1)
-            segments = np.searchsorted(self._service_times, times, side="right")
+            segments = np.searchsorted(self._maintenance_times, times, side="right")
             before = np.where(self._segments[before] == segments, before, after)
             after = np.where((self._segments[after] == segments) & np.isfinite(known[after]), after, before)
             gap = known_times[after] - known_times[before]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from .models import DriftModel
+from ..drift import DriftModel
 
 _DAY = 86400.0
 # Turns a relative standard deviation into a 95 % error in percent.

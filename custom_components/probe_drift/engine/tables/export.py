@@ -13,19 +13,19 @@ from typing import TYPE_CHECKING
 from ..records import (
     CalibrationKind,
     CalibrationRecord,
+    MaintenanceKind,
+    MaintenanceRecord,
     OxygenUnit,
     Point,
     PointKind,
     ProbeLog,
-    ServiceKind,
-    ServiceRecord,
 )
 from .entries import COEFFICIENTS, MAX_EXPORT_ROWS, Entries, Entry
 from .errors import TableError
 from .notes import protected, restored
 
 if TYPE_CHECKING:
-    from ..calibration import Calibration
+    from ..drift.calibration import Calibration
 
 # As much as Home Assistant lets anyone upload.
 MAX_LOG_BYTES = 100_000_000
@@ -42,7 +42,7 @@ _HEADINGS = (
     *(*COEFFICIENTS, "covariance", "span", "id", "point"),
 )
 
-Record = CalibrationRecord | ServiceRecord
+Record = CalibrationRecord | MaintenanceRecord
 
 
 class _Fitted(StrEnum):
@@ -54,7 +54,7 @@ def write_log(log: ProbeLog, derived: Mapping[str, "Calibration"]) -> bytes:
     text = io.StringIO()
     writer = csv.DictWriter(text, _HEADINGS)
     writer.writeheader()
-    records: list[Record] = [*log.services, *log.calibrations]
+    records: list[Record] = [*log.maintenance, *log.calibrations]
     for record in sorted(records, key=lambda record: record.time):
         shared = {"time": _stamp(record.time), "id": protected(record.id)}
         first: dict[str, object] = {"note": protected(record.note), "excluded": _yes(record.excluded)}
@@ -69,9 +69,9 @@ def write_log(log: ProbeLog, derived: Mapping[str, "Calibration"]) -> bytes:
 
 def fits_in_export(log: ProbeLog) -> bool:
     """Return whether a log's export is sure to be small enough to import again."""
-    records: list[Record] = [*log.services, *log.calibrations]
+    records: list[Record] = [*log.maintenance, *log.calibrations]
     points = [point for record in log.calibrations for point in record.points]
-    rows = len(log.services) + sum(record.coefficients is not None for record in log.calibrations) + len(points)
+    rows = len(log.maintenance) + sum(record.coefficients is not None for record in log.calibrations) + len(points)
     notes = "".join(protected(record.note) for record in records if record.note)
     text = len(notes.encode(errors="replace")) + notes.count('"')
     return (rows + 1) * _LONGEST_ROW + sum(len(p.samples) for p in points) * _LONGEST_NUMBER + text <= MAX_LOG_BYTES
@@ -109,7 +109,7 @@ def _yes(flag: bool) -> str:
 
 
 def _rows(record: Record) -> Iterator[dict[str, object]]:
-    if isinstance(record, ServiceRecord):
+    if isinstance(record, MaintenanceRecord):
         yield {"kind": record.kind}
         return
     if record.coefficients:
@@ -131,10 +131,10 @@ def _rows(record: Record) -> Iterator[dict[str, object]]:
 
 
 def _record(entry: Entry) -> Record:
-    kind: StrEnum = entry.choice("kind", PointKind, _Fitted, ServiceKind)
+    kind: StrEnum = entry.choice("kind", PointKind, _Fitted, MaintenanceKind)
     name, note, excluded = restored(entry.text("id")), restored(entry.text("note")), entry.flag("excluded")
-    if isinstance(kind, ServiceKind):
-        return ServiceRecord(id=name, time=entry.time, kind=kind, note=note, excluded=excluded)
+    if isinstance(kind, MaintenanceKind):
+        return MaintenanceRecord(id=name, time=entry.time, kind=kind, note=note, excluded=excluded)
     record = CalibrationRecord(id=name, time=entry.time, note=note, excluded=excluded)
     if isinstance(kind, PointKind):
         return replace(record, points=(_point(entry, kind),))

@@ -6,7 +6,7 @@ from datetime import tzinfo
 from hashlib import sha256
 from statistics import fmean
 
-from ..records import CalibrationRecord, ProbeLog, ServiceRecord
+from ..records import CalibrationRecord, MaintenanceRecord, ProbeLog
 from .entries import Entries
 from .errors import Notice, TableError, counted
 from .export import MAX_LOG_BYTES, NUMBER_COLUMNS, TEXT_COLUMNS, Record, exported_records, is_untouched_export
@@ -33,7 +33,7 @@ class ImportedLog:
 def read_log(
     data: bytes, *, timezone: tzinfo, day_first: bool | None = None, decimal: str | None = None
 ) -> ImportedLog:
-    """Return every calibration and service in a file, or raise `TableError`. `timezone` is for times without one."""
+    """Return every record in a file, or raise `TableError`. `timezone` is for times without one."""
     order: DateOrder | None = None if day_first is None else "dmy" if day_first else "mdy"
     return read_log_as(data, Dialect(timezone=timezone, date_order=order, decimal=decimal))
 
@@ -71,15 +71,15 @@ def read_log_as(data: bytes, dialect: Dialect) -> ImportedLog:
 
 def new_records(existing: ProbeLog, imported: ProbeLog) -> ProbeLog:
     """Return the imported records that the probe does not have yet, by id or by what was observed."""
-    known: list[Record] = [*existing.calibrations, *existing.services]
+    known: list[Record] = [*existing.calibrations, *existing.maintenance]
     ids, contents = {record.id for record in known}, {_content(record) for record in known}
-    offered: list[Record] = [*imported.calibrations, *imported.services]
+    offered: list[Record] = [*imported.calibrations, *imported.maintenance]
     return _log(record for record in offered if record.id not in ids and _content(record) not in contents)
 
 
 def _content(record: Record) -> tuple[object, ...]:
     """Return what makes a record the same one, even after a spreadsheet has rounded it or its note has changed."""
-    if isinstance(record, ServiceRecord):
+    if isinstance(record, MaintenanceRecord):
         return round(record.time), record.kind.value
     readings = [(point.kind.value, fmean(point.samples)) for point in record.points if point.samples]
     if record.coefficients:
@@ -91,5 +91,5 @@ def _log(records: Iterable[Record]) -> ProbeLog:
     ordered = sorted(records, key=lambda record: record.time)
     return ProbeLog(
         tuple(record for record in ordered if isinstance(record, CalibrationRecord)),
-        tuple(record for record in ordered if isinstance(record, ServiceRecord)),
+        tuple(record for record in ordered if isinstance(record, MaintenanceRecord)),
     )

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from ..records import CalibrationRecord, Conditions, Point, PointKind, ServiceKind, ServiceRecord
+from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point, PointKind
 from .entries import COEFFICIENTS, Entries, Entry
 from .errors import Notice, TableError, shown
 from .export import Record
@@ -46,18 +46,18 @@ _ROLES = tuple(
         ("reading", r"\b(?:reading|raw|signal|value|voltage|mv|saturated|v ?sat|cal 1 v)\b"),
     )
 )
-_SERVICES = (
+_MAINTENANCE = (
     (
-        ServiceKind.NEW_PROBE,
+        MaintenanceKind.NEW_PROBE,
         re.compile(r"\b(?:new|replaced?|changed?) (?:probe|electrode|sensor)|probe (?:repl|chang)"),
     ),
-    (ServiceKind.NEW_SCALE, re.compile(r"\bnew scale")),
+    (MaintenanceKind.NEW_SCALE, re.compile(r"\bnew scale")),
     (
-        ServiceKind.NEW_MEMBRANE,
+        MaintenanceKind.NEW_MEMBRANE,
         re.compile(r"^(?:(?:new|replaced?|changed?) )(?:membrane|cap)|^membrane(?: repl| chang|$)"),
     ),
-    (ServiceKind.NEW_ELECTROLYTE, re.compile(r"^(?:(?:new|replaced?|changed?) )electrolyte|^electrolyte|^refill")),
-    (ServiceKind.CLEANED, re.compile(r"^clean")),
+    (MaintenanceKind.NEW_ELECTROLYTE, re.compile(r"^(?:(?:new|replaced?|changed?) )electrolyte|^electrolyte|^refill")),
+    (MaintenanceKind.CLEANED, re.compile(r"^clean")),
 )
 
 
@@ -107,10 +107,10 @@ def sheet_records(table: Table, entries: Entries, roles: Mapping[str, int]) -> l
     for entry in entries:
         if len(set(units.values()) - {""}) > 1 and entry.optional("zero") is not None:
             raise entry.error("mixed_units", "zero", unit=units["air"])
-        service = _service(entry)
-        if service is None and not is_missing(entry.text("service")):
+        job = _maintenance(entry)
+        if job is None and not is_missing(entry.text("service")):
             unknown[entry.text("service")] = None
-        found = [record for record in (service, _calibration(entry)) if record]
+        found = [record for record in (job, _calibration(entry)) if record]
         if not found:
             entries.skipped.append(entry.row)
         elif entry.text("probe"):
@@ -119,7 +119,7 @@ def sheet_records(table: Table, entries: Entries, roles: Mapping[str, int]) -> l
     if len(probes) > 1:
         raise TableError("several_series", column=table.headings[roles["probe"]], names=listed(probes))
     if unknown:
-        known = listed(kind.replace("_", " ") for kind in ServiceKind)
+        known = listed(kind.replace("_", " ") for kind in MaintenanceKind)
         table.notices.append(Notice(f"Not taken as services: {shown(listed(unknown), 200)}. Those known are {known}."))
     return records
 
@@ -128,10 +128,12 @@ def _note(entry: Entry) -> str:
     return unicodedata.normalize("NFC", entry.text("note"))
 
 
-def _service(entry: Entry) -> ServiceRecord | None:
-    for kind, pattern in _SERVICES:
+def _maintenance(entry: Entry) -> MaintenanceRecord | None:
+    for kind, pattern in _MAINTENANCE:
         if pattern.search(words(entry.text("service")).replace(" the ", " ")):
-            return ServiceRecord(id="", time=entry.time, kind=kind, note=_note(entry), excluded=entry.flag("excluded"))
+            return MaintenanceRecord(
+                id="", time=entry.time, kind=kind, note=_note(entry), excluded=entry.flag("excluded")
+            )
     return None
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE, is_sentinel
+from ..inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE, is_sentinel
 from .errors import Notice
 from .headings import units_in, words
 from .numerals import is_missing, numeral, proven_marks

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..calibration import Calibration, CalibrationError, regress
-from ..models import MODELS, Mode, fit
-from ..oxygen import Array
+from ...drift import MODELS, Mode, fit
+from ...drift.calibration import Calibration, CalibrationError, regress
+from ...oxygen.physics import Array
 from .clocks import Clock
 from .signals import DAY, HOUR, EvaluationError, Signal
 

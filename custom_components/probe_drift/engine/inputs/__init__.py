@@ -1,0 +1,1 @@
+"""Judging a probe's inputs as they arrive: whether they can be trusted, and whether they have settled."""

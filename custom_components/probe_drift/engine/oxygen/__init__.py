@@ -1,0 +1,1 @@
+"""Dissolved oxygen: its physics, kinds of point, priors and limits."""

@@ -1,0 +1,1 @@
+"""When each probe is next due. It knows nothing of what is measured."""

@@ -1,0 +1,1 @@
+"""All probes of the installation, across entries."""
