@@ -5,16 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from probe_drift.oxygen.oxygen_model import OxygenSeries, ProbeSettings, fit_probe
-from probe_drift.records import (
-    CalibrationRecord,
-    Conditions,
-    MaintenanceKind,
-    MaintenanceRecord,
-    Point,
-    PointKind,
-    ProbeLog,
-)
+from probe_drift.oxygen.kinds import PointKind
+from probe_drift.probe_model import ProbeSettings
+from probe_drift.quantities import fit_probe
+from probe_drift.records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point, ProbeLog
 
 Array = NDArray[np.float64]
 
@@ -105,7 +99,7 @@ def simulate(
     )
 
 
-def live(year: Year, settings: ProbeSettings) -> OxygenSeries:
+def live(year: Year, settings: ProbeSettings) -> Estimates:
     """Return what the owner saw: each month read by a model fitted to nothing later than its first hour."""
     months = []
     for start in range(0, HOURS, MONTH):
@@ -118,7 +112,7 @@ def live(year: Year, settings: ProbeSettings) -> OxygenSeries:
         months.append(
             fit_probe(known, settings).read_many(year.times[month], year.raw[month], year.temperature[month], pressure)
         )
-    return OxygenSeries(*np.concatenate(months, axis=1))
+    return Estimates(*np.concatenate(months, axis=1))
 
 
 def excellent(year: Year, concentration: Array) -> float:

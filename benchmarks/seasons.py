@@ -10,9 +10,11 @@ import numpy as np
 from benchmarks.pond import MEAN_PRESSURE, MONTH, excellent, live, simulate
 from benchmarks.tables import markdown
 from probe_drift.drift import fit
+from probe_drift.oxygen.kinds import PointKind
 from probe_drift.oxygen.membrane import PRESETS
-from probe_drift.oxygen.oxygen_model import ProbeSettings, fit_probe
-from probe_drift.records import CalibrationRecord, Conditions, Point, PointKind, ProbeLog
+from probe_drift.probe_model import ProbeSettings
+from probe_drift.quantities import fit_probe
+from probe_drift.records import CalibrationRecord, Conditions, Point, ProbeLog
 
 SEEDS = range(100, 140)
 DAY = 86400.0

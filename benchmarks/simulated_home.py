@@ -22,7 +22,8 @@ from homeassistant.helpers import aiohttp_client, recorder
 from homeassistant.setup import async_setup_component
 
 from custom_components.probe_drift.const import DAY, DOMAIN
-from custom_components.probe_drift.engine.records import CalibrationRecord, Conditions, Point, PointKind, ProbeLog
+from custom_components.probe_drift.engine.oxygen.kinds import PointKind
+from custom_components.probe_drift.engine.records import CalibrationRecord, Conditions, Point, ProbeLog
 from custom_components.probe_drift.fleet.manager import FLEET
 from custom_components.probe_drift.storage.log_file import LogFile
 from custom_components.probe_drift.storage.logbook import storage_folder

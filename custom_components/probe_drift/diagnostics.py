@@ -25,15 +25,15 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: ProbeDr
 
 
 def _probe_diagnostics(probe: Probe) -> dict[str, Any]:
-    log, live, membrane = probe.logbook.log, probe.live, probe.model.membrane
+    log, live, membrane = probe.logbook.log, probe.live, probe.model.compensation
     latest = ProbeLog(log.calibrations[-LATEST_RECORDS:], log.maintenance[-LATEST_RECORDS:])
     return {
         **schedule_summary(probe),
         "config": dict(probe.entry.subentries[probe.id].data),
         "raw": live.raw,
         "conditions": asdict(live.conditions),
-        "oxygen": live.oxygen and live.oxygen._asdict(),
-        "learned_membrane": membrane and asdict(membrane),
+        "oxygen": live.estimate and live.estimate._asdict(),
+        "learned_membrane": membrane and repr(membrane),
         "excursion": probe.excursion.as_stored(),
         "storage_trouble": probe.logbook.trouble,
         "calibration_count": len(log.calibrations),

@@ -13,7 +13,7 @@ from homeassistant.util import dt as dt_util
 
 from .const import DAY, Z_95
 from .coordinator import ProbeDriftConfigEntry
-from .engine.records import OxygenUnit
+from .engine.oxygen.kinds import OxygenUnit
 from .entity import ProbeEntity, ProbeEntityDescription
 from .fleet.manager import FLEET
 from .probes.probe import Probe, Topic
@@ -54,7 +54,7 @@ SENSORS: Final = (
         native_unit_of_measurement=UnitOfRatio.PERCENTAGE,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=1,
-        value_fn=lambda probe: _rounded(probe.live.oxygen and probe.live.oxygen.saturation, 3),
+        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.value, 3),
     ),
     ProbeSensorDescription(
         key="oxygen_saturation_uncertainty",
@@ -63,7 +63,7 @@ SENSORS: Final = (
         native_unit_of_measurement=UnitOfRatio.PERCENTAGE,
         suggested_display_precision=1,
         deadband=0.05,
-        value_fn=lambda probe: _rounded(probe.live.oxygen and probe.live.oxygen.saturation_std, 2, Z_95),
+        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.std, 2, Z_95),
     ),
     ProbeSensorDescription(
         key="dissolved_oxygen",
@@ -72,7 +72,7 @@ SENSORS: Final = (
         native_unit_of_measurement=OxygenUnit.MG_PER_L.value,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=2,
-        value_fn=lambda probe: _rounded(probe.live.oxygen and probe.live.oxygen.concentration, 3),
+        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.concentration, 3),
     ),
     ProbeSensorDescription(
         key="dissolved_oxygen_uncertainty",
@@ -81,7 +81,7 @@ SENSORS: Final = (
         native_unit_of_measurement=OxygenUnit.MG_PER_L.value,
         suggested_display_precision=2,
         deadband=0.05,
-        value_fn=lambda probe: _rounded(probe.live.oxygen and probe.live.oxygen.concentration_std, 3, Z_95),
+        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.concentration_std, 3, Z_95),
     ),
     ProbeSensorDescription(
         key="status",

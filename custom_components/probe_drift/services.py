@@ -15,16 +15,8 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.ulid import ulid_now
 
 from .const import DOMAIN
-from .engine.records import (
-    CalibrationRecord,
-    Coefficients,
-    Conditions,
-    MaintenanceKind,
-    MaintenanceRecord,
-    OxygenUnit,
-    Point,
-    PointKind,
-)
+from .engine.oxygen.kinds import OxygenUnit, PointKind
+from .engine.records import CalibrationRecord, Coefficients, Conditions, MaintenanceKind, MaintenanceRecord, Point
 from .fleet.manager import FLEET
 from .helpers import refusal
 from .probes.probe import Probe
@@ -109,7 +101,7 @@ async def _async_record_calibration(call: ServiceCall) -> ServiceResponse:
     probe = _probe(call)
     record = await async_calibration_from(probe, call.data)
     review = await async_review(probe, record)
-    has_zero = review.calibration.baseline_measured or probe.model.zero_known or probe.model.calibrated
+    has_zero = review.calibration.baseline_measured or probe.model.line_known or probe.model.calibrated
     if not has_zero and not call.data[ATTR_ASSUME_ZERO]:
         raise refusal("zero_needed")
     await probe.logbook.async_amend(adding(record))

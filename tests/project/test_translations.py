@@ -13,7 +13,7 @@ from custom_components.probe_drift.config_flow import ProbeDriftConfigFlow
 from custom_components.probe_drift.engine import refusals, tables
 from custom_components.probe_drift.engine.drift import MODELS
 from custom_components.probe_drift.engine.oxygen.membrane import PRESETS
-from custom_components.probe_drift.engine.records import CalibrationKind, MaintenanceKind
+from custom_components.probe_drift.engine.records import MaintenanceKind
 from custom_components.probe_drift.engine.schedule.budget import Measure, Rule
 from custom_components.probe_drift.fleet.issues import Issue
 from custom_components.probe_drift.flows.menu import ProbeSubentryFlow
@@ -95,7 +95,11 @@ def test_issues_and_actions():
 
 
 def test_common_strings():
-    composed = {f"kind_{kind}" for kind in CalibrationKind}
+    composed = {f"kind_{kind}" for kind in ("zero_and_air", "air", "reference", "coefficients")} | {
+        "zero_kept",
+        "zero_assumed",
+        "zero_high",
+    }
     composed |= {"hindsight_oxygen_saturation", "hindsight_dissolved_oxygen"}
     asked = [call.args[2] for call in calls("translate") if ast.unparse(call.args[1]) == "'common'"]
     assert {key.value for key in asked if isinstance(key, ast.Constant)} | composed <= set(STRINGS["common"])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..const import DAY, Z_95
-from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.probe_model import ProbeModel
 from ..engine.records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, ProbeLog
 
 PLOTS: Final = ("sensitivity", "baseline")
@@ -84,7 +84,7 @@ def _calibration(record: CalibrationRecord, model: ProbeModel, plot: str) -> dic
 
 def _mark(record: CalibrationRecord | MaintenanceRecord) -> dict[str, Any]:
     note = record.note if len(record.note) <= NOTE_LENGTH else f"{record.note[: NOTE_LENGTH - 1]}…"
-    return {"time": round(record.time), "kind": record.kind.value, "note": note}
+    return {"time": round(record.time), "kind": str(record.kind), "note": note}
 
 
 def _short(value: float) -> float:

@@ -19,7 +19,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, HOUR, LOGGER
-from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.probe_model import ProbeModel
 from ..fleet.manager import FLEET, SIGNAL_PROBE_CHANGED
 from ..probes.probe import Probe, Topic
 from .curves import PLOTS, curves

@@ -20,13 +20,13 @@ def snapshot(device: DeviceEntry, probe: Probe | None, tolerance: float | None) 
     identity = {"device_id": device.id, "name": device.name_by_user or device.name}
     if device.disabled or probe is None:
         return identity | {"status": STATUS_DISABLED if device.disabled else STATUS_NOT_RUNNING}
-    oxygen, plan = probe.live.oxygen, probe.plan
+    oxygen, plan = probe.live.estimate, probe.plan
     doubted = plan.rule == Rule.TOLERANCE and probe.model.drift.doubts_latest
     return identity | {
         "entry_id": probe.entry.entry_id,
         "subentry_id": probe.id,
         "status": probe.live.status.value,
-        "saturation": oxygen and _interval(oxygen.saturation, oxygen.saturation_std, 1),
+        "saturation": oxygen and _interval(oxygen.value, oxygen.std, 1),
         "concentration": oxygen and _interval(oxygen.concentration, oxygen.concentration_std, 2),
         "due": probe.due,
         "due_at": plan.due_at,

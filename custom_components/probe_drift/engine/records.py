@@ -3,29 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-
-class PointKind(StrEnum):
-    """How the oxygen level at a calibration point is known."""
-
-    AIR = "air"
-    ZERO = "zero"
-    REFERENCE = "reference"
-
-
-class OxygenUnit(StrEnum):
-    """The unit of a reference reading. Percent is local saturation: air reads 100 at any altitude."""
-
-    PERCENT = "%"
-    MG_PER_L = "mg/L"
-
-
-class CalibrationKind(StrEnum):
-    """What a calibration was made from."""
-
-    ZERO_AND_AIR = "zero_and_air"
-    AIR = "air"
-    REFERENCE = "reference"
-    COEFFICIENTS = "coefficients"
+# The kind of point that every quantity has: the probe in the water, beside another meter.
+REFERENCE = "reference"
+COEFFICIENTS = "coefficients"
 
 
 class MaintenanceKind(StrEnum):
@@ -46,28 +26,34 @@ class Conditions:
     temperature: float | None = None
     pressure: float | None = None
     salinity: float | None = None
+    # The names of those that a setting stood in for, since nothing measured them.
+    assumed: frozenset[str] = frozenset()
+    # The temperature is only a best guess, and as uncertain as an unknown one.
+    guessed: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Point:
-    """Raw samples taken at one known oxygen level. A typed reading is a single sample."""
+    """Raw samples taken at one known level. A typed reading is a single sample."""
 
-    kind: PointKind
+    kind: str
     samples: tuple[float, ...]
     conditions: Conditions = Conditions()
     # For a reference point: its reading, and the ± that holds the truth 95 % of the time, both in `unit`.
     reference: float | None = None
-    unit: OxygenUnit = OxygenUnit.PERCENT
+    unit: str = "%"
     accuracy: float | None = None
     # The converter's step in raw units, where it is known.
     resolution: float | None = None
     # False when the owner accepted the point although the signal was still moving.
     settled: bool = True
+    # The seconds that the probe took to 98 % of the step that led here, where that could be measured.
+    response_time: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Coefficients:
-    """A calibration that arrived already fitted: raw = baseline + sensitivity × percent, at `conditions`."""
+    """A calibration that arrived already fitted: raw = baseline + sensitivity × level, at `conditions`."""
 
     baseline: float
     sensitivity: float
@@ -90,14 +76,12 @@ class CalibrationRecord:
     excluded: bool = False
 
     @property
-    def kind(self) -> CalibrationKind:
-        """Return what the calibration was made from."""
+    def kind(self) -> str:
+        """Return what the calibration was made from, such as `zero_and_air`."""
         if self.coefficients is not None:
-            return CalibrationKind.COEFFICIENTS
+            return COEFFICIENTS
         kinds = {point.kind for point in self.points}
-        if PointKind.REFERENCE in kinds:
-            return CalibrationKind.REFERENCE
-        return CalibrationKind.ZERO_AND_AIR if PointKind.ZERO in kinds else CalibrationKind.AIR
+        return REFERENCE if REFERENCE in kinds else "_and_".join(sorted(kinds, reverse=True))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -14,10 +14,10 @@ from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN
 from ..coordinator import ProbeDriftConfigEntry
-from ..engine.oxygen.oxygen_model import ProbeSettings
+from ..engine.probe_model import ProbeSettings
 from ..helpers import refusal
 from ..hindsight.publisher import Publisher
-from ..probes.excursion import Excursion
+from ..probes.excursion import STORED, Excursion
 from ..probes.probe import Probe, Topic
 from ..storage.logbook import Logbook
 from ..storage.state import StateStore
@@ -97,10 +97,12 @@ class Fleet:
         probe_id = subentry.subentry_id
         if probe_id not in self._logbooks:
             self._logbooks[probe_id] = Logbook(self._hass, probe_id)
-            self._excursions[probe_id] = Excursion(self._hass.loop.time(), self._store.excursions.get(probe_id))
+            self._excursions[probe_id] = Excursion(
+                self._hass.loop.time(), self._store.section("excursions", STORED).get(probe_id)
+            )
         probe = Probe(self._hass, entry, subentry, self._logbooks[probe_id], self._excursions[probe_id], self._store)
         settings = ProbeSettings(
-            membrane=probe.config.membrane,
+            compensation=probe.config.membrane,
             pressure=probe.surroundings.usual_pressure,
             temperature=probe.config.temperature.value,
             salinity=probe.surroundings.usual_salinity,

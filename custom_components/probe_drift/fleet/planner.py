@@ -8,17 +8,30 @@ from dataclasses import dataclass
 from typing import Any, Final
 
 import numpy as np
+import probatio
 from homeassistant.core import HomeAssistant
 
 from ..const import HOUR, MINUTE
-from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.probe_model import ProbeModel
 from ..engine.schedule.budget import Rule, ScheduleSettings, allocate, due, uncertainty
 from ..probes.plan import RULE_UNCALIBRATED, Plan
 from ..probes.probe import Probe
+from ..storage.format import LATEST_TIME
 from ..storage.state import StateStore
 
 # A due date stays put until the schedule has moved it by an hour and by this share of the interval.
 STEADY_SHARE: Final = 0.02
+
+_NUMBER = probatio.Any(float, int)
+_STORED_PLAN: Final = probatio.Schema(
+    {
+        "rate": probatio.All(_NUMBER, probatio.Range(min=1e-12, max=1)),
+        "budget": [_NUMBER],
+        "due": probatio.Any(None, probatio.All(_NUMBER, probatio.Range(min=-LATEST_TIME, max=LATEST_TIME))),
+        "basis": int,
+    },
+    required=True,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +50,7 @@ class Planner:
     def __init__(self, hass: HomeAssistant, store: StateStore) -> None:
         self._hass = hass
         self._store = store
+        self._plans = store.section("plans", _STORED_PLAN)
         self._lock = asyncio.Lock()
 
     async def async_plan(self, probes: Collection[Probe], settings: ScheduleSettings, *, step: bool = False) -> None:
@@ -49,7 +63,7 @@ class Planner:
                     probe.model,
                     probe.model_time(),
                     probe.live.connected and probe.enabled,
-                    stored if (stored := self._store.plans.get(probe.id)) and stored["budget"] == budget else {},
+                    stored if (stored := self._plans.get(probe.id)) and stored["budget"] == budget else {},
                 )
                 for probe in probes
                 if not probe.logbook.trouble
@@ -59,7 +73,7 @@ class Planner:
                 if probe.id in planned:
                     rate, basis, plan = planned[probe.id]
                     stored = {"rate": rate, "budget": budget, "due": plan.due_at, "basis": basis}
-                    self._store.plans[probe.id] = stored
+                    self._plans[probe.id] = stored
                     self._store.async_save_soon()
                     probe.async_set_plan(plan)
 

@@ -14,7 +14,8 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import FileSelector, FileSelectorConfig, TextSelector
 from homeassistant.util import dt as dt_util
 
-from ..engine.oxygen.oxygen_model import ProbeModel, fit_probe
+from ..engine.probe_model import ProbeModel
+from ..engine.quantities import fit_probe
 from ..engine.records import ProbeLog
 from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, TableError, new_records, read_log_as
 from ..engine.tables.zones import zone_named
@@ -173,7 +174,7 @@ def _reading_with(probe: Probe, model: ProbeModel) -> str:
     """Return what the probe would read now, which gives away a file in another unit."""
     raw = probe.live.raw
     oxygen = None if raw is None else model.read(probe.model_time(), raw, probe.live.conditions)
-    return translate(probe.hass, "common", "would_read", {"percent": f"{oxygen.saturation:.1f}"}) if oxygen else ""
+    return translate(probe.hass, "common", "would_read", {"percent": f"{oxygen.value:.1f}"}) if oxygen else ""
 
 
 def _bullets(lines: list[str]) -> str:

@@ -22,7 +22,7 @@ class ProbeSubentryFlow(WizardSteps, SetupSteps, RecordSteps, FileSteps):
         except HomeAssistantError as err:
             return self._give_up(err)
         calibrations = ["calibrate_air", "calibrate_full"]
-        if not probe.model.zero_known:
+        if not probe.model.line_known:
             calibrations.reverse()
         log = probe.logbook.log
         past = ["records", "download"] if log.calibrations or log.maintenance else []

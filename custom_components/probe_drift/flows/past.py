@@ -6,7 +6,7 @@ import probatio
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.helpers.selector import SelectOptionDict, SelectSelector, SelectSelectorConfig, SelectSelectorMode
 
-from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.probe_model import ProbeModel
 from ..engine.records import CalibrationRecord, MaintenanceRecord, ProbeLog
 from ..helpers import local_time, translate
 from ..probes.probe import Probe

@@ -14,7 +14,8 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import TextSelector
 
 from ..const import MAX_NOTE_LENGTH
-from ..engine.records import OxygenUnit, Point, PointKind
+from ..engine.oxygen.kinds import OxygenUnit, PointKind
+from ..engine.records import Point
 from ..fleet.manager import FLEET
 from ..helpers import as_text, refusal
 from ..probes.config import CONF_TEMPERATURE, CONF_UNIT
@@ -42,7 +43,7 @@ class PointSteps(ProbeFlowBase, ABC):
     """Collects points, and keeps the probe's value withheld while it is out of the tank."""
 
     def __init__(self) -> None:
-        self._points: dict[PointKind, Point] = {}
+        self._points: dict[str, Point] = {}
         self._note = ""
         self._holding = False
         # The monotonic time of the latest point, and what the log and the wiring were then.

@@ -9,8 +9,9 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from homeassistant.util.ulid import ulid_now
 
-from ..engine.oxygen.oxygen_model import Review
-from ..engine.records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, PointKind
+from ..engine.oxygen.kinds import PointKind
+from ..engine.probe_model import Review
+from ..engine.records import CalibrationRecord, MaintenanceKind, MaintenanceRecord
 from ..helpers import as_text, explain, translate
 from ..probes.probe import Probe
 from ..probes.recording import async_review, recording_time
@@ -158,18 +159,12 @@ class WizardSteps(PointSteps):
         self._service_ahead, self._outcome = None, "service_saved"
 
     def _describe(self, probe: Probe, review: Review) -> dict[str, str]:
-        remarks = []
-        if not review.calibration.baseline_measured:
-            kept = probe.model.zero_known and self._serviced is not MaintenanceKind.NEW_SCALE
-            remarks.append("zero_kept" if kept else "zero_assumed")
-        if review.high_zero:
-            remarks.append("zero_high")
         unit = as_text(probe.config.unit or "")
         return {
             "baseline": f"{_with_error(review.baseline, review.baseline_se)} {unit}",
             "sensitivity": f"{_with_error(review.sensitivity, review.sensitivity_se)} {unit}",
             "deviation": "–" if review.deviation is None else f"{review.deviation:+.1f} %",
-            "remarks": "\n\n".join(translate(self.hass, "common", remark) for remark in remarks),
+            "remarks": "\n\n".join(translate(self.hass, "common", remark.key) for remark in review.remarks),
         }
 
 

@@ -38,7 +38,7 @@ class _Sums:
                 self.totals[index] += value * seconds
                 self.weights[index] += seconds
         self.last = time
-        level = live.oxygen.saturation if live.oxygen else raw
+        level = live.estimate.value if live.estimate else raw
         if not self.low[0] <= level <= self.high[0]:
             reading = (level, raw, math.nan if water.temperature is None else water.temperature)
             self.low, self.high = min(self.low, reading), max(self.high, reading)

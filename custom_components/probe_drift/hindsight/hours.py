@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from ..const import HOUR, Z_95
 from ..engine.inputs.validity import SATURATION_RANGE
-from ..engine.oxygen.oxygen_model import ProbeModel, ProbeSettings, fit_probe
 from ..engine.oxygen.physics import Array
+from ..engine.probe_model import ProbeModel, ProbeSettings
+from ..engine.quantities import fit_probe
 from ..engine.records import Conditions, ProbeLog
 from ..storage.logbook import Logbook
 from .archive import Aggregates
@@ -87,17 +88,17 @@ def _correct(aggregates: Aggregates, knowledge: Knowledge) -> Array:
     if (last := model.last_calibration) is None:
         return oxygen
     # Hours from before the probe had a thermometer stay uncompensated, as they were.
-    bare = np.isnan(aggregates["temperature"]) & bool(model.membrane and model.membrane.needs_temperature)
+    bare = np.isnan(aggregates["temperature"]) & bool(model.compensation and model.compensation.needs_temperature)
     past = (aggregates["time"] < last) & ~bare
     if bare.any():
-        uncompensated = fit_probe(knowledge.log, replace(knowledge.settings, membrane=None))
+        uncompensated = fit_probe(knowledge.log, replace(knowledge.settings, compensation=None))
         oxygen[..., bare] = _offline(uncompensated, readings[..., bare])
     if past.any():
         oxygen[..., past] = _offline(model, readings[..., past])
     # Hindsight adds nothing after the last calibration, and the live forecast costs no refit as each hour ends.
     for column in np.flatnonzero(~past & ~bare):
         for row, (time, raw, *water) in enumerate(readings[..., column].T.tolist()):
-            if found := model.read(time, raw, Conditions(*water)):
+            if found := model.read(time, raw, Conditions(*water[:3])):
                 oxygen[:, row, column] = np.array(found, float)
     return oxygen
 

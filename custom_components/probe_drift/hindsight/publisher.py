@@ -12,7 +12,7 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.loader import async_get_loaded_integration
 
 from ..const import DOMAIN, HOUR, LOGGER
-from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.probe_model import ProbeModel
 from ..probes.probe import Probe, Topic
 from ..storage.format import encode
 from ..storage.logbook import storage_folder

@@ -19,8 +19,8 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
 
 from ..const import DAY, DOMAIN, HOUR, MINUTE
+from ..engine.oxygen.kinds import OxygenUnit
 from ..engine.oxygen.physics import Array
-from ..engine.records import OxygenUnit
 from ..helpers import translate
 from .hours import DIGITS, Hours, Series
 

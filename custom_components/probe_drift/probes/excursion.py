@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from enum import StrEnum
 from typing import Any, Final
 
+import probatio
+
 from ..const import MINUTE
 from ..engine.inputs.settling import Settling
 
@@ -17,6 +19,11 @@ UNMOVED: Final = 2.0
 ZERO_SOLUTION: Final = 10.0
 # An equal value may be a cached one, so it counts as a new sample only after this share of the response time.
 REPEAT_SHARE: Final = 0.25
+
+
+STORED: Final = probatio.Schema(
+    {"phase": str, "tank_signal": probatio.Any(None, float, int), "measured": bool, "seen_away": bool}, required=True
+)
 
 
 class Phase(StrEnum):

@@ -8,7 +8,8 @@ from typing import Final
 
 from ..const import MINUTE
 from ..engine.inputs.settling import Settling
-from ..engine.records import Point, PointKind
+from ..engine.oxygen.kinds import PointKind
+from ..engine.records import Point
 from ..helpers import failure
 from ..loggers import LoggerError
 from .probe import Probe

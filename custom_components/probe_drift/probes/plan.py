@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..engine.oxygen.oxygen_model import Health
+from ..engine.probe_model import Health
 
 # Beside the engine's rules: there is nothing to forecast from.
 RULE_UNCALIBRATED = "uncalibrated"

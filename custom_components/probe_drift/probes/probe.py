@@ -12,14 +12,16 @@ from homeassistant.helpers import device_registry as dr
 from ..const import DOMAIN, HOUR, LOGGER
 from ..coordinator import ProbeDriftConfigEntry
 from ..engine.inputs.validity import FrozenWatch, is_sentinel, plausible
-from ..engine.oxygen.oxygen_model import Oxygen, ProbeModel
+from ..engine.probe_model import Estimate, ProbeModel
+from ..engine.quantities import QUANTITIES
+from ..engine.quantity import Quantity
 from ..engine.records import Conditions
 from ..loggers import Fault, Reading
 from ..storage.logbook import Logbook
 from ..storage.state import StateStore
 from .conditions import Surroundings
 from .config import ProbeConfig
-from .excursion import Excursion, Phase
+from .excursion import STORED, Excursion, Phase
 from .plan import Plan
 from .status import Live, Status
 from .units import signal_factor
@@ -45,6 +47,10 @@ class Topic(Enum):
     PLAN = auto()
     # The log changed, and the model with it.
     LOG = auto()
+    # The calibration in progress moved on, or took a sample.
+    RUN = auto()
+    # An alarm, or its level, changed.
+    ALARM = auto()
 
 
 class Probe:
@@ -71,16 +77,29 @@ class Probe:
         self.plan = Plan()
         self.due = False
         self._subentry = subentry
-        self._store = store
+        self.store = store
+        self._positions = store.section("excursions", STORED)
         self._frozen = FrozenWatch()
         self._listeners: dict[Topic, list[CALLBACK_TYPE]] = {topic: [] for topic in Topic}
         self._updated_at = 0.0
         self._lost = False
+        self._readings = 0
+        self._mark: tuple[float, float] | None = None
 
     @property
     def model(self) -> ProbeModel:
         """Return the model fitted to the probe's log."""
         return self.logbook.model
+
+    @property
+    def quantity(self) -> Quantity:
+        """Return what the probe measures."""
+        return QUANTITIES[self.logbook.settings.quantity]
+
+    @property
+    def silence_allowed(self) -> float:
+        """Return the seconds for which its source may rightly give nothing, as a logger that sleeps does."""
+        return 0.0
 
     @property
     def device(self) -> dr.DeviceEntry | None:
@@ -140,7 +159,7 @@ class Probe:
         self._updated_at = now = self.hass.loop.time()
         signal = self.signal(self.source.reading(self.config.channel, self.config.stale_after))
         conditions = self.surroundings.read()
-        if self.excursion.phase is not Phase.IN_TANK or self.id in self._store.excursions:
+        if self.excursion.phase is not Phase.IN_TANK or self.id in self._positions:
             self._follow_excursion(now, None if isinstance(signal, Status) else signal, conditions)
         self.live = self._assess(now, signal, conditions)
         self._log_loss(signal)
@@ -163,7 +182,7 @@ class Probe:
         """Withhold the value for a wizard. Returns once a restart would withhold it too."""
         self.excursion.take_out(self.hass.loop.time(), owner, self.live.raw, measuring=measuring)
         self.async_update()
-        await self._store.async_save()
+        await self.store.async_save()
 
     @callback
     def async_put_back(self) -> None:
@@ -174,16 +193,16 @@ class Probe:
     def _follow_excursion(self, now: float, signal: float | None, conditions: Conditions) -> None:
         def percent(raw: float) -> float | None:
             oxygen = self.model.read(self.model_time(), raw, conditions)
-            return oxygen and oxygen.saturation
+            return oxygen and oxygen.value
 
         self.excursion.observe(now, signal, percent, self.config.response_time)
-        if (stored := self.excursion.as_stored()) == self._store.excursions.get(self.id):
+        if (stored := self.excursion.as_stored()) == self._positions.get(self.id):
             return
         if stored is None:
-            del self._store.excursions[self.id]
+            del self._positions[self.id]
         else:
-            self._store.excursions[self.id] = stored
-        self._store.async_save_soon()
+            self._positions[self.id] = stored
+        self.store.async_save_soon()
         self.async_notify(Topic.PLAN)
 
     def _assess(self, now: float, signal: float | Status, conditions: Conditions) -> Live:
@@ -194,17 +213,24 @@ class Probe:
         if (withheld := _WITHHELD.get(self.excursion.phase)) is not None:
             return Live(withheld, signal, conditions)
         oxygen = self.model.read(self.model_time(), signal, conditions)
-        if self._frozen.add(now, signal, saturation=oxygen and oxygen.saturation):
+        if self._frozen.add(now, signal, saturation=oxygen and oxygen.value):
             return Live(Status.FROZEN)
         in_tank = self.excursion.phase is Phase.IN_TANK
         if oxygen is None:
             status = Status.TEMPERATURE_UNAVAILABLE if self.model.calibrated else Status.UNCALIBRATED
             return Live(status, signal, conditions, in_tank=in_tank)
-        if not plausible(oxygen.saturation):
+        if not plausible(oxygen.value):
             return Live(Status.OUT_OF_RANGE, signal, conditions, in_tank=in_tank)
-        return Live(self._caveat(oxygen), signal, conditions, oxygen, in_tank)
+        return Live(self._caveat(oxygen), signal, conditions, oxygen, in_tank, self._count(signal))
 
-    def _caveat(self, oxygen: Oxygen) -> Status:
+    def _count(self, signal: float) -> int:
+        source = self.hass.states.get(self.config.channel)
+        mark = (signal, source.last_reported_timestamp if source else id(self.source.data))
+        self._readings += mark != self._mark
+        self._mark = mark
+        return self._readings
+
+    def _caveat(self, oxygen: Estimate) -> Status:
         if self.excursion.phase is Phase.UNCONFIRMED:
             return Status.CHECK_POSITION
         if self.logbook.latest > time.time() + CLOCK_SLACK:

@@ -8,8 +8,9 @@ from homeassistant.helpers import entity_registry as er
 from ..const import MINUTE
 from ..coordinator import read_entity
 from ..engine.drift.calibration import CalibrationError
-from ..engine.oxygen.oxygen_model import ProbeModel, Review
-from ..engine.records import CalibrationRecord, MaintenanceKind, OxygenUnit, Point, PointKind
+from ..engine.oxygen.kinds import OxygenUnit, PointKind
+from ..engine.probe_model import ProbeModel, Review
+from ..engine.records import CalibrationRecord, MaintenanceKind, Point
 from ..helpers import local_time, refusal, translate
 from .probe import CLOCK_SLACK, Probe
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from ..engine.oxygen.oxygen_model import Oxygen
+from ..engine.probe_model import Estimate
 from ..engine.records import Conditions
 
 
@@ -38,9 +38,16 @@ class Live:
     # A valid, fresh signal, wherever the probe is.
     raw: float | None = None
     conditions: Conditions = field(default_factory=Conditions)
-    oxygen: Oxygen | None = None
+    estimate: Estimate | None = None
     # Whether `raw` is known to be the tank's.
     in_tank: bool = False
+    # Grows with each new measurement, and not when an old one is only looked at again.
+    serial: int = 0
+
+    @property
+    def trusted(self) -> bool:
+        """Return whether the value can be acted on."""
+        return self.status in (Status.OK, Status.NO_TEMPERATURE)
 
     @property
     def connected(self) -> bool:

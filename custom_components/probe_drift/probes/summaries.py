@@ -5,7 +5,7 @@ from typing import Any
 from homeassistant.util import dt as dt_util
 
 from ..const import DAY
-from ..engine.oxygen.oxygen_model import ProbeModel
+from ..engine.probe_model import ProbeModel
 from ..engine.records import CalibrationRecord, ProbeLog
 from ..storage.format import maintenance_json, point_json
 from .probe import Probe
@@ -27,7 +27,7 @@ def calibration_summary(record: CalibrationRecord, model: ProbeModel) -> dict[st
     return {
         "id": record.id,
         "time": _iso(record.time),
-        "kind": record.kind.value,
+        "kind": str(record.kind),
         "note": record.note,
         "excluded": record.excluded,
         "unusable": model.unusable.get(record.id),

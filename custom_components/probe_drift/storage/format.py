@@ -6,15 +6,14 @@ from typing import Any, Final
 from homeassistant.helpers.json import json_bytes
 from homeassistant.util.json import json_loads_object
 
+from ..engine.oxygen.kinds import OxygenUnit, PointKind
 from ..engine.records import (
     CalibrationRecord,
     Coefficients,
     Conditions,
     MaintenanceKind,
     MaintenanceRecord,
-    OxygenUnit,
     Point,
-    PointKind,
     ProbeLog,
 )
 
@@ -76,9 +75,9 @@ def maintenance_json(record: MaintenanceRecord) -> dict[str, Any]:
 
 def point_json(point: Point) -> dict[str, Any]:
     """Return a point as it is stored."""
-    stored = {"kind": point.kind.value, "samples": list(point.samples), "settled": point.settled}
-    if point.kind is PointKind.REFERENCE:
-        stored["unit"] = point.unit.value
+    stored = {"kind": str(point.kind), "samples": list(point.samples), "settled": point.settled}
+    if point.kind == PointKind.REFERENCE:
+        stored["unit"] = str(point.unit)
     return stored | _known(point, ("reference", "accuracy", "resolution")) | _known(point.conditions, _CONDITIONS)
 
 
@@ -114,7 +113,7 @@ def _optional(stored: dict[str, Any], name: str) -> float | None:
 
 
 def _conditions(stored: dict[str, Any]) -> Conditions:
-    return Conditions(*(_optional(stored, name) for name in _CONDITIONS))
+    return Conditions(_optional(stored, "temperature"), _optional(stored, "pressure"), _optional(stored, "salinity"))
 
 
 def _record_fields(stored: dict[str, Any]) -> dict[str, Any]:

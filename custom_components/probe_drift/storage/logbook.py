@@ -11,7 +11,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import STORAGE_DIR
 
 from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
-from ..engine.oxygen.oxygen_model import ProbeModel, ProbeSettings, fit_probe
+from ..engine.probe_model import ProbeModel, ProbeSettings
+from ..engine.quantities import fit_probe
 from ..engine.records import CalibrationRecord, MaintenanceRecord, ProbeLog
 from ..engine.tables import MAX_LOG_BYTES, fits_in_export
 from ..helpers import failure, refusal

@@ -1,5 +1,6 @@
-"""The schedule's state and which probes are out of the tank. Losing it costs no calibration."""
+"""What must outlast a restart, but whose loss costs no calibration."""
 
+from collections.abc import Callable
 from typing import Any, Final
 
 import probatio
@@ -8,48 +9,45 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LOGGER
-from .format import LATEST_TIME
 
 KEY: Final = f"{DOMAIN}.state"
 SAVE_DELAY: Final = 10
-
-_NUMBER = probatio.Any(float, int)
-_SECTIONS: Final = {
-    "plans": probatio.Schema(
-        {
-            "rate": probatio.All(_NUMBER, probatio.Range(min=1e-12, max=1)),
-            "budget": [_NUMBER],
-            "due": probatio.Any(None, probatio.All(_NUMBER, probatio.Range(min=-LATEST_TIME, max=LATEST_TIME))),
-            "basis": int,
-        },
-        required=True,
-    ),
-    "excursions": probatio.Schema(
-        {"phase": str, "tank_signal": probatio.Any(None, _NUMBER), "measured": bool, "seen_away": bool}, required=True
-    ),
-}
 
 type Section = dict[str, dict[str, Any]]
 
 
 class StateStore:
-    """Two sections, each keyed by probe id. Items of the wrong shape are dropped on loading."""
+    """Named sections, each keyed by probe id."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self._store = Store[dict[str, Section]](hass, 1, KEY, atomic_writes=True)
-        self.plans: Section = {}
-        self.excursions: Section = {}
+        self._sections: dict[str, Section] = {}
+        self._checked: set[str] = set()
+        self._pending = False
 
     async def async_load(self) -> None:
         """Read what was stored."""
         try:
-            stored = await self._store.async_load()
+            stored: object = await self._store.async_load()
         except (HomeAssistantError, KeyError, TypeError, NotImplementedError) as err:
             LOGGER.warning("Leaving %s alone and planning afresh: %r", self._store.path, err)
             self._store.make_read_only()
             return
-        self.plans = _valid_items(stored, "plans")
-        self.excursions = _valid_items(stored, "excursions")
+        if isinstance(stored, dict):
+            self._sections = {name: section for name, section in stored.items() if isinstance(section, dict)}
+
+    def section(self, name: str, check: Callable[[Any], object]) -> Section:
+        """Return a section, to read and change in place. Stored items that `check` refuses are dropped."""
+        section = self._sections.setdefault(name, {})
+        if name not in self._checked:
+            self._checked.add(name)
+            for probe_id, item in list(section.items()):
+                try:
+                    check(item)
+                except (probatio.Invalid, AttributeError, LookupError, TypeError, ValueError) as err:
+                    LOGGER.warning("Ignoring a damaged item under %s in %s: %s", name, KEY, err)
+                    del section[probe_id]
+        return section
 
     async def async_save(self) -> None:
         """Write now."""
@@ -57,25 +55,18 @@ class StateStore:
 
     @callback
     def async_save_soon(self) -> None:
-        """Write shortly, or at shutdown."""
-        self._store.async_delay_save(self._data, SAVE_DELAY)
+        """Write shortly, or at shutdown. Asking again does not put the write off."""
+        if not self._pending:
+            self._pending = True
+            self._store.async_delay_save(self._data, SAVE_DELAY)
 
     async def async_forget(self, probe_id: str) -> None:
         """Drop a probe, and the file with the last one."""
-        self.plans.pop(probe_id, None)
-        self.excursions.pop(probe_id, None)
-        await (self.async_save() if self.plans or self.excursions else self._store.async_remove())
+        for section in self._sections.values():
+            section.pop(probe_id, None)
+        self._pending = False
+        await (self.async_save() if any(self._sections.values()) else self._store.async_remove())
 
     def _data(self) -> dict[str, Section]:
-        return {"plans": self.plans, "excursions": self.excursions}
-
-
-def _valid_items(stored: object, name: str) -> Section:
-    section = stored.get(name) if isinstance(stored, dict) else None
-    valid: Section = {}
-    for probe_id, item in section.items() if isinstance(section, dict) else ():
-        try:
-            valid[probe_id] = _SECTIONS[name](item)
-        except probatio.Invalid as err:
-            LOGGER.warning("Ignoring a damaged item under %s in %s: %s", name, KEY, err)
-    return valid
+        self._pending = False
+        return self._sections

@@ -1,7 +1,9 @@
 """Short ways to write a probe's log. Times are in days."""
 
+from probe_drift.oxygen.kinds import PointKind
 from probe_drift.oxygen.membrane import PRESETS
-from probe_drift.oxygen.oxygen_model import ProbeSettings, fit_probe
+from probe_drift.probe_model import ProbeSettings
+from probe_drift.quantities import fit_probe
 from probe_drift.records import (
     CalibrationRecord,
     Coefficients,
@@ -9,7 +11,6 @@ from probe_drift.records import (
     MaintenanceKind,
     MaintenanceRecord,
     Point,
-    PointKind,
     ProbeLog,
 )
 
@@ -53,7 +54,7 @@ def probe(*records, preset=None, **settings):
         tuple(each for each in records if isinstance(each, CalibrationRecord)),
         tuple(each for each in records if isinstance(each, MaintenanceRecord)),
     )
-    return fit_probe(log, ProbeSettings(**{"membrane": PRESETS.get(preset), **settings}))
+    return fit_probe(log, ProbeSettings(**{"compensation": PRESETS.get(preset), **settings}))
 
 
 def read(model, day, raw, *conditions):

@@ -9,9 +9,10 @@ import pytest
 
 from probe_drift.drift import MODELS
 from probe_drift.drift.calibration import CalibrationError
+from probe_drift.oxygen.kinds import OxygenUnit
 from probe_drift.oxygen.membrane import PRESETS
-from probe_drift.oxygen.oxygen_model import REASONS
-from probe_drift.records import CalibrationRecord, Conditions, MaintenanceKind, OxygenUnit
+from probe_drift.records import CalibrationRecord, Conditions, MaintenanceKind
+from probe_drift.refusals import REASONS
 from tests.engine.oxygen.logs import DAY, air, fitted, job, point, probe, read, record, reference
 
 ODD = [0.0, -1.0, 5e-324, 1e-300, 1e-160, 1e-25, 1e-9, 1e9, -1e25, 1e300, -9999.0, math.nan, math.inf]
@@ -104,7 +105,7 @@ def daily_references(count):
 def test_every_model_takes_years_of_daily_references(name):
     model = probe(*daily_references(2500), preset="dfrobot", model=name)
     assert not model.unusable
-    assert read(model, 2500, 700, 25).saturation == pytest.approx(50, abs=1.5)
+    assert read(model, 2500, 700, 25).value == pytest.approx(50, abs=1.5)
     assert model.health(2500 * DAY).percent_of_new == pytest.approx(100, abs=4)
     assert not model.review(record(2500, air(1400, 25))).surprising
 

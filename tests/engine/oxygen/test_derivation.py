@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from probe_drift.drift.calibration import CalibrationError
-from probe_drift.oxygen.oxygen_model import REASONS
-from probe_drift.records import MaintenanceKind, OxygenUnit
+from probe_drift.oxygen.kinds import OxygenUnit
+from probe_drift.records import MaintenanceKind
+from probe_drift.refusals import REASONS
 from tests.engine.oxygen.logs import DAY, air, fitted, job, probe, read, record, reference, zero
 
 FIRST = record(0, air(1480), zero(12))
@@ -89,34 +90,34 @@ def test_a_kept_zero_is_not_a_new_measurement_of_it():
     later = range(1, 20)
     kept = probe(FIRST, *(record(day, air(1480)) for day in later))
     measured = probe(FIRST, *(record(day, air(1480), zero(12)) for day in later))
-    assert read(kept, 19, 12).saturation_std >= read(probe(FIRST), 0, 12).saturation_std
-    assert read(kept, 19, 12).saturation_std > 1.5 * read(measured, 19, 12).saturation_std
+    assert read(kept, 19, 12).std >= read(probe(FIRST), 0, 12).std
+    assert read(kept, 19, 12).std > 1.5 * read(measured, 19, 12).std
 
 
 @pytest.mark.parametrize("kind", MaintenanceKind)
 def test_the_zero_survives_every_service_but_a_new_scale(kind):
     model = probe(FIRST, job(1, kind), record(1, air(1500)))
-    assert model.zero_known == (kind != MaintenanceKind.NEW_SCALE)
-    assert model.calibrations["1"].baseline == pytest.approx(12 if model.zero_known else 0)
+    assert model.line_known == (kind != MaintenanceKind.NEW_SCALE)
+    assert model.calibrations["1"].baseline == pytest.approx(12 if model.line_known else 0)
 
 
 def test_the_zero_of_the_old_probe_is_only_a_guess_at_a_new_one():
     refilled, replaced = (probe(FIRST, job(1, k), record(1, air(1500))) for k in ("new_electrolyte", "new_probe"))
-    assert read(refilled, 1, 12).saturation_std < 2 <= read(replaced, 1, 12).saturation_std
+    assert read(refilled, 1, 12).std < 2 <= read(replaced, 1, 12).std
 
     measured = probe(FIRST, job(1, "new_probe"), record(1, air(1500), zero(42)))
-    assert read(measured, 1, 42).saturation == pytest.approx(0, abs=0.01)
+    assert read(measured, 1, 42).value == pytest.approx(0, abs=0.01)
 
 
 def test_with_no_zero_ever_measured_low_readings_are_honestly_uncertain():
     model = probe(record(0, air(1480)))
     assert model.calibrated
-    assert not model.zero_known
-    assert read(model, 0, 1480).saturation == pytest.approx(100)
-    assert read(model, 0, 0).saturation == pytest.approx(0, abs=1e-9)
+    assert not model.line_known
+    assert read(model, 0, 1480).value == pytest.approx(100)
+    assert read(model, 0, 0).value == pytest.approx(0, abs=1e-9)
     # A zero may well be 3 % of the air signal.
-    assert 3 <= read(model, 0, 0).saturation_std < 9
-    assert read(model, 0, 1480).saturation_std < 3
+    assert 3 <= read(model, 0, 0).std < 9
+    assert read(model, 0, 1480).std < 3
 
 
 def test_spread_references_give_the_weighted_least_squares_line():
@@ -144,14 +145,14 @@ def test_daily_readings_of_one_meter_do_not_beat_its_accuracy_either():
     daily = [record(day, reference(1480, 104, accuracy=5)) for day in range(1, 200)]
     model = probe(FIRST, *daily)
     oxygen = read(model, 199, 1480)
-    assert oxygen.saturation == pytest.approx(104, abs=0.5)
-    assert 1.96 * oxygen.saturation_std == pytest.approx(5, abs=0.1)
+    assert oxygen.value == pytest.approx(104, abs=0.5)
+    assert 1.96 * oxygen.std == pytest.approx(5, abs=0.1)
     for mode in ("online", "offline"):
-        assert 1.96 * model.read_many([150.5 * DAY], [1480], mode=mode).saturation_std == pytest.approx(5, abs=0.1)
+        assert 1.96 * model.read_many([150.5 * DAY], [1480], mode=mode).std == pytest.approx(5, abs=0.1)
     assert not model.review(record(200, air(1480))).surprising
 
     in_air = probe(FIRST, *daily, *(record(day, air(1480)) for day in range(200, 230)))
-    assert read(in_air, 229, 1480).saturation_std < oxygen.saturation_std / 2
+    assert read(in_air, 229, 1480).std < oxygen.std / 2
 
 
 @pytest.mark.parametrize("levels", [(90, 92, 94, 96), (10, 40, 70, 100)])
@@ -256,7 +257,7 @@ def test_a_dead_probe_cannot_be_calibrated_in_air():
 def test_a_probe_with_an_inverted_signal_works_and_can_be_swapped_too():
     inverted = record(0, air(-1480), zero(-12))
     assert probe().review(inverted).sensitivity == pytest.approx(-14.68)
-    assert read(probe(inverted), 0, -746).saturation == pytest.approx(50)
+    assert read(probe(inverted), 0, -746).value == pytest.approx(50)
     assert refusal(probe(), record(0, air(-12), zero(-1480))) == "swapped"
 
 
@@ -275,4 +276,4 @@ def test_an_inverting_amplifier_is_known_by_its_earlier_calibrations(earlier):
 def test_a_new_scale_allows_another_unit_or_sign(new):
     assert probe(FIRST).review(new, after=MaintenanceKind.NEW_SCALE).deviation is None
     model = probe(FIRST, job(1, "new_scale"), new)
-    assert read(model, 1, new.points[0].samples[0]).saturation == pytest.approx(100, abs=0.01)
+    assert read(model, 1, new.points[0].samples[0]).value == pytest.approx(100, abs=0.01)

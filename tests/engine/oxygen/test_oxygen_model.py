@@ -8,8 +8,8 @@ import pytest
 from probe_drift import Calibration, correct, solubility
 from probe_drift.drift import MODELS
 from probe_drift.oxygen.membrane import PRESETS, Membrane
-from probe_drift.oxygen.oxygen_model import ProbeSettings
 from probe_drift.oxygen.physics import pressure_factor
+from probe_drift.probe_model import ProbeSettings, Remark
 from probe_drift.records import Conditions, MaintenanceKind
 from tests.engine.oxygen.logs import DAY, air, fitted, job, probe, read, record, reference, zero
 
@@ -20,12 +20,12 @@ LIVE_MODELS = [model for model in MODELS if model != "linear"]
 
 def test_a_probe_without_calibrations_gives_nothing():
     model = probe(preset="dfrobot")
-    assert (model.calibrated, model.zero_known, model.last_calibration) == (False, False, None)
+    assert (model.calibrated, model.line_known, model.last_calibration) == (False, False, None)
     assert read(model, 0, 11857, 25) is None
     assert model.health(0) is None
     assert np.isnan(model.read_many([0, 1], [1480, 1480], 25, mode="offline")).all()
-    assert model.membrane == PRESETS["dfrobot"]
-    assert probe().membrane is None
+    assert model.compensation == PRESETS["dfrobot"]
+    assert probe().compensation is None
 
 
 @pytest.mark.parametrize("settings", [{"pressure": 101.3}, {"salinity": -1}, {"model": "best"}])
@@ -36,7 +36,7 @@ def test_senseless_settings_are_refused(settings):
 
 def test_calibrated_indoors_and_used_outdoors():
     oxygen = read(probe(FIRST, preset="dfrobot"), 0, 1869, 30)
-    assert oxygen.saturation == pytest.approx(100, abs=0.02)
+    assert oxygen.value == pytest.approx(100, abs=0.02)
     assert oxygen.concentration == pytest.approx(7.56, abs=0.005)
 
     outdoors = record(14, air(1869, 30))
@@ -46,20 +46,20 @@ def test_calibrated_indoors_and_used_outdoors():
     assert not review.surprising
     model = probe(FIRST, outdoors, preset="dfrobot")
     assert model.calibrations["14"].sensitivity == pytest.approx(model.calibrations["0"].sensitivity, rel=1e-3)
-    assert read(model, 28, 1869, 30).saturation == pytest.approx(100, abs=0.5)
+    assert read(model, 28, 1869, 30).value == pytest.approx(100, abs=0.5)
 
 
 def test_a_falling_gain_is_forecast_better_than_by_holding_and_inside_the_interval():
     records = [record(day, air(1500 * 0.997**day)) for day in (0, 14, 28)]
     ours, held = (read(probe(*records, model=model), 38, 1500 * 0.997**38) for model in ("adaptive", "stepwise"))
-    assert abs(ours.saturation - 100) < abs(held.saturation - 100)
-    assert abs(ours.saturation - 100) < 2 * ours.saturation_std
+    assert abs(ours.value - 100) < abs(held.value - 100)
+    assert abs(ours.value - 100) < 2 * ours.std
 
 
 def test_a_new_air_point_moves_the_reading_at_once():
     before, after = probe(FIRST), probe(FIRST, record(14, air(1400)))
-    assert read(before, 14, 1400).saturation == pytest.approx(93.3, abs=0.1)
-    assert read(after, 14, 1400).saturation == pytest.approx(100, abs=1)
+    assert read(before, 14, 1400).value == pytest.approx(93.3, abs=0.1)
+    assert read(after, 14, 1400).value == pytest.approx(100, abs=1)
 
 
 def test_neither_polling_nor_fitting_again_changes_a_reading():
@@ -79,23 +79,23 @@ def test_a_crash_to_zero_shows_in_the_very_next_reading(name):
 
 def test_supersaturation_and_slightly_negative_values_are_not_clamped():
     model = probe(FIRST, preset="dfrobot")
-    assert read(model, 0, 3750, 20).saturation == pytest.approx(250)
-    assert read(model, 0, -15, 20).saturation == pytest.approx(-1)
+    assert read(model, 0, 3750, 20).value == pytest.approx(250)
+    assert read(model, 0, -15, 20).value == pytest.approx(-1)
     assert read(model, 0, math.nan, 20) is None
 
 
 def test_pressure_moves_saturation_but_is_not_applied_twice_to_concentration():
     model = probe(record(0, air(1500, 20, 900), zero(0)), preset="dfrobot")
     calm, high = read(model, 0, 1500, 20, 900), read(model, 0, 1500, 20, 950)
-    assert calm.saturation == pytest.approx(100)
-    assert high.saturation == pytest.approx(100 * 0.88566 / 0.93614, abs=0.01)
+    assert calm.value == pytest.approx(100)
+    assert high.value == pytest.approx(100 * 0.88566 / 0.93614, abs=0.01)
     assert (calm.concentration, high.concentration) == pytest.approx((8.0528, 8.0528), abs=1e-3)
 
 
 def test_salinity_moves_concentration_only():
     oxygen = read(probe(record(0, air(1500, 25), zero(0)), preset="dfrobot", salinity=35), 0, 1500, 25)
-    assert (oxygen.saturation, oxygen.concentration) == pytest.approx((100, 6.7721), abs=1e-3)
-    assert oxygen.concentration_std == pytest.approx(oxygen.saturation_std * 0.067721, rel=1e-3)
+    assert (oxygen.value, oxygen.concentration) == pytest.approx((100, 6.7721), abs=1e-3)
+    assert oxygen.concentration_std == pytest.approx(oxygen.std * 0.067721, rel=1e-3)
 
 
 CONDITIONS = [(6, 1013.25, 0), (28, 845.6, 0), (25, 980, 35), (12, 1030, 20)]
@@ -105,7 +105,7 @@ CONDITIONS = [(6, 1013.25, 0), (28, 845.6, 0), (25, 980, 35), (12, 1030, 20)]
 @pytest.mark.parametrize("now", CONDITIONS)
 def test_sources_that_compensate_are_not_compensated_again(then, now):
     percent = probe(record(0, air(100, *then), zero(0)), preset="compensated")
-    assert read(percent, 0, 73, *now).saturation == pytest.approx(73)
+    assert read(percent, 0, 73, *now).value == pytest.approx(73)
     temperature, pressure, salinity = then
     saturated = solubility(temperature, salinity, pressure)
     for preset in ("compensated_mg_l", "atlas_ezo_compensated"):
@@ -120,9 +120,9 @@ def test_whether_an_ezo_corrects_for_its_membrane_is_learned(left_over):
 
     warm, cool = record(0, air(signal(25), 25), zero(0)), record(0.1, air(signal(12), 12))
     before = read(probe(warm, preset="atlas_ezo_compensated"), 0, signal(20), 20)
-    assert abs(before.saturation - 100) < 2.5 * before.saturation_std
+    assert abs(before.value - 100) < 2.5 * before.std
     after = read(probe(warm, cool, preset="atlas_ezo_compensated"), 0.1, signal(20), 20)
-    assert after.saturation == pytest.approx(100, abs=1)
+    assert after.value == pytest.approx(100, abs=1)
 
 
 @pytest.mark.parametrize("temperature", [None, math.nan, 77.0, -127.0])
@@ -131,27 +131,27 @@ def test_without_a_usable_temperature(temperature):
         assert read(probe(FIRST, preset=preset), 0, 1500, temperature) is None
     for preset in ("compensated", None):
         oxygen = read(probe(FIRST, preset=preset), 0, 1500, temperature)
-        assert oxygen.saturation == pytest.approx(100)
+        assert oxygen.value == pytest.approx(100)
         assert oxygen[2:] == (None, None)
 
 
 def test_without_a_membrane_temperature_leaves_saturation_alone():
     model = probe(FIRST, pressure=700)
-    assert read(model, 0, 1500, 5).saturation == read(model, 0, 1500).saturation == pytest.approx(100)
+    assert read(model, 0, 1500, 5).value == read(model, 0, 1500).value == pytest.approx(100)
 
 
 def test_the_interval_widens_away_from_the_calibration_temperature():
     model = probe(FIRST, preset="other")
     same, colder, warmer = (read(model, 0, 1500 * math.exp(0.03 * step), 20 + step) for step in (0, -10, 5))
-    assert math.sqrt(colder.saturation_std**2 - same.saturation_std**2) == pytest.approx(10, rel=0.02)
-    assert math.sqrt(warmer.saturation_std**2 - same.saturation_std**2) == pytest.approx(5, rel=0.02)
+    assert math.sqrt(colder.std**2 - same.std**2) == pytest.approx(10, rel=0.02)
+    assert math.sqrt(warmer.std**2 - same.std**2) == pytest.approx(5, rel=0.02)
 
 
 def test_offline_the_interval_is_narrowest_between_the_neighbouring_temperatures():
     model = probe(record(0, air(1000, 10)), record(60, air(1000 * math.exp(0.03 * 16), 26)), preset="other")
     temperatures = np.arange(6.0, 30)
     seen = model.read_many(np.full(24, 15 * DAY), np.full(24, 1200), temperatures, mode="offline")
-    assert temperatures[(seen.saturation_std / seen.saturation).argmin()] == 14
+    assert temperatures[(seen.std / seen.value).argmin()] == 14
 
 
 @pytest.mark.parametrize("count", [1, 40])
@@ -159,12 +159,12 @@ def test_offline_the_interval_is_narrowest_between_the_neighbouring_temperatures
 def test_calibrations_of_unknown_temperature_serve_with_a_larger_error(count, temperature):
     blind = [record(day, air(1500), zero(0)) for day in range(count)]
     oxygen = read(probe(*blind, preset="dfrobot"), count, 1500, temperature)
-    assert abs(oxygen.saturation - 100) < 2 * oxygen.saturation_std
-    assert oxygen.saturation_std > 0.15 * oxygen.saturation
+    assert abs(oxygen.value - 100) < 2 * oxygen.std
+    assert oxygen.std > 0.15 * oxygen.value
 
     model = probe(*blind, record(count, air(1500, temperature)), preset="dfrobot")
     oxygen = read(model, count, 1500, temperature)
-    assert oxygen.saturation == pytest.approx(100, abs=4)
+    assert oxygen.value == pytest.approx(100, abs=4)
     assert not model.health(count * DAY).nearly_spent
 
 
@@ -182,7 +182,7 @@ def test_references_in_percent_read_as_the_engine_corrects_up_to_the_pressure_fa
     records = [record(day, reference(900 - day, 60), reference(1500 - 2 * day, 105)) for day in range(0, 60, 7)]
     model = probe(*records, pressure=850)
     expected = correct([61 * DAY], [900], list(model.calibrations.values())).value[0] / pressure_factor(25.0, 850.0)
-    assert read(model, 61, 900).saturation == pytest.approx(expected, rel=1e-9)
+    assert read(model, 61, 900).value == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("preset", [None, *PRESETS])
@@ -210,11 +210,11 @@ def test_a_service_withholds_readings_until_the_next_calibration_then_restarts_t
 
     model = probe(*STEADY, job(50, "new_membrane"), record(52, air(2000, 10)), preset="dfrobot")
     assert model.calibrated
-    assert read(model, 52, 2000, 10).saturation == pytest.approx(100, abs=0.5)
-    assert np.isnan(model.read_many([51 * DAY], [2000], 10).saturation).all()
+    assert read(model, 52, 2000, 10).value == pytest.approx(100, abs=0.5)
+    assert np.isnan(model.read_many([51 * DAY], [2000], 10).value).all()
     back = model.read_many([49.5 * DAY, 51 * DAY], [1500, 2000], [20, 10], mode="offline")
-    np.testing.assert_allclose(back.saturation, 100, atol=1)
-    assert (back.saturation_std < 4).all()
+    np.testing.assert_allclose(back.value, 100, atol=1)
+    assert (back.std < 4).all()
 
 
 @pytest.mark.parametrize(("signal", "surprising"), [(1490, False), (1530, False), (1230, True), (1800, True)])
@@ -252,8 +252,8 @@ def test_a_review_shows_what_was_measured_and_what_will_be_used():
 
 @pytest.mark.parametrize(("signal", "high"), [(12, False), (60, False), (90, True), (-90, True)])
 def test_a_zero_over_a_twentieth_of_the_air_signal_is_high(signal, high):
-    assert probe(FIRST).review(record(1, air(1500), zero(signal))).high_zero == high
-    assert not probe(record(0, air(1500), zero(signal))).review(record(1, air(1500))).high_zero
+    assert (Remark("zero_high") in probe(FIRST).review(record(1, air(1500), zero(signal))).remarks) == high
+    assert probe(record(0, air(1500), zero(signal))).review(record(1, air(1500))).remarks == (Remark("zero_kept"),)
 
 
 AGEING = [record(day, air(1500 * (1 - day / 250), 20)) for day in range(0, 101, 10)]
@@ -295,7 +295,7 @@ def test_cold_water_is_not_a_spent_membrane():
 
 def test_a_fixed_coefficient_is_used_as_given():
     membrane = Membrane(0.04, 0.0)
-    model = probe(FIRST, record(1, air(1500, 30)), membrane=membrane)
-    assert model.membrane == membrane
-    assert model.read(DAY, 0, Conditions(25.0)).saturation == pytest.approx(0, abs=1e-6)
+    model = probe(FIRST, record(1, air(1500, 30)), compensation=membrane)
+    assert model.compensation == membrane
+    assert model.read(DAY, 0, Conditions(25.0)).value == pytest.approx(0, abs=1e-6)
     assert model.calibrations["1"].sensitivity == pytest.approx(15 * math.exp(-0.2))

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.pond import MEAN_PRESSURE, MONTH, excellent, live, simulate
 from probe_drift.oxygen.membrane import PRESETS
-from probe_drift.oxygen.oxygen_model import ProbeSettings
+from probe_drift.probe_model import ProbeSettings
 from tests.engine.oxygen.logs import air, job, probe, record
 
 PRIOR = PRESETS["other"]
@@ -16,7 +16,7 @@ def learned(days, temperatures, gains, coefficient, *others, thermometer=0.1, se
     signals = 1500 * gains * np.exp(coefficient * (temperatures - 25) + rng.normal(0, 0.01, len(days)))
     recorded = temperatures + rng.normal(0, thermometer, len(days))
     records = [record(float(d), air(float(s), float(t))) for d, s, t in zip(days, signals, recorded, strict=True)]
-    return probe(*records, *others, preset="other", model="stepwise").membrane
+    return probe(*records, *others, preset="other", model="stepwise").compensation
 
 
 def seasons(days):

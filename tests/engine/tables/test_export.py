@@ -8,16 +8,16 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from probe_drift.oxygen.oxygen_model import ProbeSettings, fit_probe
+from probe_drift.oxygen.kinds import OxygenUnit, PointKind
+from probe_drift.probe_model import ProbeSettings
+from probe_drift.quantities import fit_probe
 from probe_drift.records import (
     CalibrationRecord,
     Coefficients,
     Conditions,
     MaintenanceKind,
     MaintenanceRecord,
-    OxygenUnit,
     Point,
-    PointKind,
     ProbeLog,
 )
 from probe_drift.tables import MAX_LOG_BYTES, fits_in_export, new_records, read_log, write_log

@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from probe_drift.records import Coefficients, Conditions, MaintenanceKind, PointKind, ProbeLog
+from probe_drift.oxygen.kinds import PointKind
+from probe_drift.records import Coefficients, Conditions, MaintenanceKind, ProbeLog
 from probe_drift.tables import new_records, read_log
 
 from .reading import refusal, said, utc

@@ -16,9 +16,9 @@ from custom_components.probe_drift.card import FOLDER, feed
 from custom_components.probe_drift.card.curves import curves
 from custom_components.probe_drift.card.snapshots import RULE_DOUBT, STATUS_DISABLED, STATUS_NOT_RUNNING
 from custom_components.probe_drift.const import DAY
-from custom_components.probe_drift.engine.oxygen.oxygen_model import ProbeSettings, fit_probe
+from custom_components.probe_drift.engine.probe_model import ProbeSettings
+from custom_components.probe_drift.engine.quantities import fit_probe
 from custom_components.probe_drift.engine.records import (
-    CalibrationKind,
     CalibrationRecord,
     Coefficients,
     MaintenanceKind,
@@ -94,7 +94,7 @@ def test_the_card_has_words_for_every_status_rule_and_kind():
 
     assert keys("STATUSES") >= {*Status, STATUS_DISABLED, STATUS_NOT_RUNNING} - {Status.OK}
     assert keys("RULES") == {*Rule, RULE_DOUBT, RULE_UNCALIBRATED}
-    assert keys("KINDS") == {*CalibrationKind, *MaintenanceKind}
+    assert keys("KINDS") == {"zero_and_air", "air", "reference", "coefficients", *MaintenanceKind}
 
 
 async def test_values_agree_with_the_entities_and_never_resend_the_curves(show, pond, home):

@@ -31,7 +31,7 @@ def mock_recorder_before_hass(async_test_recorder):
 @pytest.fixture(autouse=True)
 async def recorder(recorder_mock, monkeypatch):
     # The recorder has to outlast the home's restarts, and this event would stop it.
-    monkeypatch.setattr(f"{__package__}.home.EVENT_HOMEASSISTANT_FINAL_WRITE", "restarting")
+    monkeypatch.setattr("tests.integration.home.EVENT_HOMEASSISTANT_FINAL_WRITE", "restarting")
     return recorder_mock
 
 

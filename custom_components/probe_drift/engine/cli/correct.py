@@ -5,13 +5,16 @@ from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import replace
 from statistics import median
+from typing import Any
 
 import numpy as np
 
 from ..drift.calibration import CalibrationError
+from ..inputs.validity import ATMOSPHERE
 from ..oxygen.membrane import PRESETS, Membrane
-from ..oxygen.oxygen_model import ProbeModel, ProbeSettings, fit_probe
-from ..oxygen.physics import ATMOSPHERE, Array
+from ..oxygen.physics import Array
+from ..probe_model import ProbeModel, ProbeSettings
+from ..quantities import fit_probe
 from ..records import CalibrationRecord, Conditions, ProbeLog
 from ..tables import Readings, write_series
 from ..tables.errors import counted
@@ -89,7 +92,8 @@ def _completed(record: CalibrationRecord, times: Array, given: Given) -> Calibra
     }
 
     def filled(own: Conditions) -> Conditions:
-        return replace(own, **{name: v for name, v in known.items() if getattr(own, name) is None and np.isfinite(v)})
+        new: dict[str, Any] = {name: v for name, v in known.items() if getattr(own, name) is None and np.isfinite(v)}
+        return replace(own, **new)
 
     fitted = record.coefficients
     return replace(
@@ -122,7 +126,7 @@ def _report_calibrations(arguments: Namespace, log: ProbeLog, model: ProbeModel)
     if model.last_calibration is None:
         raise CommandError(f"{arguments.calibrations}: No calibration can be used.")
     lacking = sum(not _recorded("temperature", record) for record in log.calibrations)
-    if model.membrane and model.membrane.needs_temperature and lacking:
+    if model.compensation and model.compensation.needs_temperature and lacking:
         say(f"{counted(lacking, 'calibration')} had no temperature, in either file. That widens the error.")
     elif arguments.temperature is None and lacking < len(log.calibrations):
         say("The calibrations have temperatures, but the readings are not compensated. --temperature changes that.")

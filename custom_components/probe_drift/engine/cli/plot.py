@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..drift import Mode
-from ..oxygen.oxygen_model import ProbeModel
 from ..oxygen.physics import Array
+from ..probe_model import ProbeModel
 from ..tables import Readings
 from ..tables.errors import shown
 from .console import CommandError
@@ -72,7 +72,7 @@ class Plot:
                 color=_MARK,
                 label="calibrations",
             )
-            panel.set_title(title + (", at 25 °C" if model.membrane and name == "sensitivity" else ""), loc="left")
+            panel.set_title(title + (", at 25 °C" if model.compensation and name == "sensitivity" else ""), loc="left")
         self._figure.legend(*sensitivity.get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
         for panel in panels:
             panel.grid(alpha=0.3)

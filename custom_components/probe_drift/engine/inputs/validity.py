@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
 
+ATMOSPHERE = 1013.25
 SATURATION_RANGE = (-20.0, 500.0)
 TEMPERATURE_RANGE = (-2.5, 45.0)
 PRESSURE_RANGE = (450.0, 1100.0)

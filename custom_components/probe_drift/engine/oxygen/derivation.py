@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 from ..drift.calibration import Calibration
 from ..inputs.validity import has_sentinel, plausible, plausible_pressure, plausible_salinity, plausible_temperature
-from ..records import CalibrationRecord, Coefficients, Conditions, OxygenUnit, Point, PointKind
+from ..records import CalibrationRecord, Coefficients, Conditions, Point
 from ..refusals import refusal
+from .kinds import OxygenUnit, PointKind
 from .membrane import STANDARD_TEMPERATURE, Membrane
 from .physics import benson_krause
 

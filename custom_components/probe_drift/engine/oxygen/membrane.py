@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from types import MappingProxyType
 
-from .physics import ATMOSPHERE, Values, benson_krause, exp, pressure_factor
+from ..inputs.validity import ATMOSPHERE
+from .physics import Values, benson_krause, exp, pressure_factor
 
 STANDARD_TEMPERATURE = 25.0
 _STANDARD_SOLUBILITY = benson_krause(STANDARD_TEMPERATURE, 0.0, ATMOSPHERE)

@@ -1,16 +1,15 @@
-"""One probe from end to end: its log of calibrations and maintenance in, oxygen out."""
+"""An oxygen probe from end to end: its log of calibrations and maintenance in, oxygen out."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from types import MappingProxyType
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..drift import MODELS, Break, DriftModel, Mode, fit
+from ..drift import Break, DriftModel, Mode, fit
 from ..drift.calibration import Calibration
 from ..inputs.validity import (
     PRESSURE_RANGE,
@@ -20,16 +19,27 @@ from ..inputs.validity import (
     plausible_salinity,
     plausible_temperature,
 )
+from ..probe_model import (
+    EXACT,
+    UNKNOWN,
+    Estimate,
+    Estimates,
+    Health,
+    InputErrors,
+    ProbeModel,
+    ProbeSettings,
+    Remark,
+    Review,
+    Tank,
+)
 from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, ProbeLog
-from ..refusals import REASONS, refusal
+from ..refusals import refusal
 from .derivation import Derived, Setting
 from .membrane import STANDARD_TEMPERATURE, UNCOMPENSATED, Membrane
 from .membrane_learning import learn_membrane
-from .physics import ATMOSPHERE, Array, benson_krause, within
+from .physics import benson_krause, within
 from .replay import Replay, is_dated, walk
 from .shared_errors import SharedErrors
-
-__all__ = ["REASONS", "Health", "Oxygen", "OxygenSeries", "ProbeModel", "ProbeSettings", "Review", "fit_probe"]
 
 _NEW_ZERO = frozenset({MaintenanceKind.NEW_PROBE, MaintenanceKind.NEW_SCALE})
 _NEARLY_SPENT = 70.0
@@ -42,76 +52,10 @@ _HIGH_ZERO = 0.05
 _OFFSET_ZERO = 0.25
 
 
-@dataclass(frozen=True, slots=True)
-class ProbeSettings:
-    """How to model a probe. With no membrane, temperature is not compensated.
-
-    `pressure` (hPa at the station) and `salinity` (g/kg) stand in wherever a record or a reading has none.
-    `temperature` is a heated tank's, and stands in for a record's only.
-    """
-
-    membrane: Membrane | None = None
-    pressure: float = ATMOSPHERE
-    salinity: float = 0.0
-    model: str = "adaptive"
-    length: float | None = None
-    learn_length: bool = False
-    temperature: float | None = None
-
-    def __post_init__(self) -> None:
-        if not plausible_pressure(self.pressure):
-            raise refusal("implausible_pressure", value=self.pressure)
-        if not plausible_salinity(self.salinity):
-            raise refusal("implausible_salinity", value=self.salinity)
-        if self.model not in MODELS:
-            raise ValueError(f"Unknown model {self.model!r}; choose one of {', '.join(MODELS)}")
-
-
-class Oxygen(NamedTuple):
-    """Local % saturation and mg/L, each with its standard deviation. mg/L is None without a temperature."""
-
-    saturation: float
-    saturation_std: float
-    concentration: float | None
-    concentration_std: float | None
-
-
-class OxygenSeries(NamedTuple):
-    """The same as `Oxygen` for many readings, with NaN where there is no value."""
-
-    saturation: Array
-    saturation_std: Array
-    concentration: Array
-    concentration_std: Array
-
-
-class Health(NamedTuple):
-    """The sensitivity, against what it was when the membrane or the probe was new."""
-
-    percent_of_new: float
-    nearly_spent: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Review:
-    """A calibration before it is saved. The four coefficients are as measured, at its own conditions.
-
-    `deviation` is the sensitivity's distance from the forecast in %, and None where there is no forecast.
-    """
-
-    calibration: Calibration
-    baseline: float
-    baseline_se: float
-    sensitivity: float
-    sensitivity_se: float
-    deviation: float | None
-    surprising: bool
-    high_zero: bool
-
-
-def fit_probe(log: ProbeLog, settings: ProbeSettings) -> "ProbeModel":
+def fit_oxygen(log: ProbeLog, settings: ProbeSettings) -> "OxygenModel":
     """Return the model of a probe. This is the slow part. Records that cannot be used are listed in `unusable`."""
-    setting = Setting(settings.membrane or UNCOMPENSATED, settings.pressure, settings.salinity, settings.temperature)
+    membrane = settings.compensation if isinstance(settings.compensation, Membrane) else UNCOMPENSATED
+    setting = Setting(membrane, settings.pressure, settings.salinity, settings.temperature)
     replay = walk(log, setting)
     learned = learn_membrane(replay)
     if learned != setting.membrane:
@@ -126,11 +70,11 @@ def fit_probe(log: ProbeLog, settings: ProbeSettings) -> "ProbeModel":
         length=settings.length,
         learn_length=settings.learn_length,
     )
-    return ProbeModel(log, settings, replay, drift)
+    return OxygenModel(log, settings, replay, drift)
 
 
-class ProbeModel:
-    """A fitted probe, made by `fit_probe`. It never changes, so any thread may use it."""
+class OxygenModel(ProbeModel):
+    """A fitted probe, made by `fit_oxygen`. It never changes, so any thread may use it."""
 
     def __init__(self, log: ProbeLog, settings: ProbeSettings, replay: Replay, drift: DriftModel) -> None:
         self._log = log
@@ -162,7 +106,7 @@ class ProbeModel:
         return bool(self._times) and self._replay.entries[-1].segment == len(self._replay.maintenance)
 
     @property
-    def zero_known(self) -> bool:
+    def line_known(self) -> bool:
         """Return whether a measured zero is there for an air point to keep."""
         return self._replay.zero is not None
 
@@ -172,11 +116,11 @@ class ProbeModel:
         return self._times[-1] if self._times else None
 
     @property
-    def membrane(self) -> Membrane | None:
+    def compensation(self) -> Membrane | None:
         """Return the membrane as learned from the calibrations."""
-        return self._membrane if self._settings.membrane else None
+        return self._membrane if self._settings.compensation else None
 
-    def read(self, time: float, raw: float, conditions: Conditions) -> Oxygen | None:
+    def read(self, time: float, raw: float, conditions: Conditions, errors: InputErrors = EXACT) -> Estimate | None:
         """Return the oxygen that a raw value stands for, or None if it cannot be known.
 
         This never refits, so it gives None for a time before the latest calibration too. An implausible condition
@@ -198,9 +142,9 @@ class ProbeModel:
         response = self._membrane.response(warmth, pressure, salinity)
         saturation, std = level / response, self._shared_errors.widen_one(time, level, std, warmth) / response
         if temperature is None:
-            return Oxygen(saturation, std, None, None)
+            return Estimate(saturation, std, None, None)
         per_percent = benson_krause(temperature, salinity, pressure) / 100
-        return Oxygen(saturation, std, saturation * per_percent, std * per_percent)
+        return Estimate(saturation, std, saturation * per_percent, std * per_percent)
 
     def read_many(
         self,
@@ -210,7 +154,7 @@ class ProbeModel:
         pressure: ArrayLike | None = None,
         salinity: ArrayLike | None = None,
         mode: Mode = "online",
-    ) -> OxygenSeries:
+    ) -> Estimates:
         """Do as `read` for arrays. Each condition is an array like `raw`, one number, or None.
 
         In either mode the temperature coefficient is the one learned from the whole log.
@@ -228,7 +172,7 @@ class ProbeModel:
         saturation = corrected.value / response
         std = self._shared_errors.widen(moments, corrected.value, corrected.std, warmth, mode) / response
         per_percent = benson_krause(degrees, salinities, pressures) / 100
-        return OxygenSeries(saturation, std, saturation * per_percent, std * per_percent)
+        return Estimates(saturation, std, saturation * per_percent, std * per_percent)
 
     def health(self, time: float) -> Health | None:
         """Return how worn the membrane is, or None while not calibrated. This refits only for a time in the past."""
@@ -249,7 +193,7 @@ class ProbeModel:
         percent = 100 * sensitivity / entry.new_sensitivity
         return Health(percent, percent < _NEARLY_SPENT)
 
-    def review(self, record: CalibrationRecord, after: MaintenanceKind | None = None) -> Review:
+    def review(self, record: CalibrationRecord, after: MaintenanceKind | None = None, tank: Tank = UNKNOWN) -> Review:
         """Judge a new record against what was known at its time, or raise CalibrationError. This may refit.
 
         With `after`, it is judged as if that maintenance had come just before it.
@@ -261,7 +205,7 @@ class ProbeModel:
         if after is not None:
             maintenance += (MaintenanceRecord(id="", time=record.time, kind=after),)
         known = ProbeLog(tuple(r for r in log.calibrations if r.time <= record.time and r.id != record.id), maintenance)
-        return (self if known == log else fit_probe(known, self._settings))._review_next(record)
+        return (self if known == log else fit_oxygen(known, self._settings))._review_next(record)
 
     def _review_next(self, record: CalibrationRecord) -> Review:
         derived = self._replay.derive(record)
@@ -273,6 +217,9 @@ class ProbeModel:
         excess = abs(calibration.baseline - (kept if abs(kept) > _OFFSET_ZERO * air_signal else 0.0))
         # The temperature that had to be guessed is no error of what was measured.
         guessed = derived.guess_error * calibration.sensitivity
+        remarks = [] if calibration.baseline_measured else ["zero_kept" if self.line_known else "zero_assumed"]
+        if calibration.baseline_measured and excess > max(_HIGH_ZERO * air_signal, calibration.baseline_se):
+            remarks.append("zero_high")
         return Review(
             calibration,
             calibration.baseline,
@@ -281,7 +228,8 @@ class ProbeModel:
             math.sqrt(max(calibration.sensitivity_se**2 - guessed**2, 0.0)) * derived.response,
             deviation,
             surprising,
-            high_zero=calibration.baseline_measured and excess > max(_HIGH_ZERO * air_signal, calibration.baseline_se),
+            tuple(map(Remark, remarks)),
+            temperature=derived.temperature,
         )
 
     def _against_forecast(self, derived: Derived) -> tuple[float | None, bool]:

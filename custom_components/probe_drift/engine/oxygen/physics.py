@@ -6,12 +6,11 @@ from typing import TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE
+from ..inputs.validity import ATMOSPHERE, PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE
 
 Array = NDArray[np.float64]
 Values = TypeVar("Values", float, Array)
 
-ATMOSPHERE = 1013.25
 _KELVIN = 273.15
 
 

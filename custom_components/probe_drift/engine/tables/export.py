@@ -10,16 +10,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from ..records import (
-    CalibrationKind,
-    CalibrationRecord,
-    MaintenanceKind,
-    MaintenanceRecord,
-    OxygenUnit,
-    Point,
-    PointKind,
-    ProbeLog,
-)
+from ..oxygen.kinds import OxygenUnit, PointKind
+from ..records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, Point, ProbeLog
 from .entries import COEFFICIENTS, MAX_EXPORT_ROWS, Entries, Entry
 from .errors import TableError
 from .notes import protected, restored
@@ -46,7 +38,7 @@ Record = CalibrationRecord | MaintenanceRecord
 
 
 class _Fitted(StrEnum):
-    COEFFICIENTS = CalibrationKind.COEFFICIENTS.value
+    COEFFICIENTS = "coefficients"
 
 
 def write_log(log: ProbeLog, derived: Mapping[str, "Calibration"]) -> bytes:
@@ -123,7 +115,7 @@ def _rows(record: Record) -> Iterator[dict[str, object]]:
             # The brackets keep a spreadsheet from rounding the samples, or taking a minus sign for a formula.
             "samples": f"[{' '.join(repr(float(sample)) for sample in point.samples)}]",
             "reference": point.reference,
-            "unit": point.unit if point.kind is PointKind.REFERENCE or point.unit is not OxygenUnit.PERCENT else "",
+            "unit": point.unit if point.kind == PointKind.REFERENCE or point.unit != OxygenUnit.PERCENT else "",
             "accuracy": point.accuracy,
             "resolution": point.resolution,
             "settled": _yes(point.settled),

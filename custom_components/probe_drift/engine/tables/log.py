@@ -81,7 +81,7 @@ def _content(record: Record) -> tuple[object, ...]:
     """Return what makes a record the same one, even after a spreadsheet has rounded it or its note has changed."""
     if isinstance(record, MaintenanceRecord):
         return round(record.time), record.kind.value
-    readings = [(point.kind.value, fmean(point.samples)) for point in record.points if point.samples]
+    readings = [(str(point.kind), fmean(point.samples)) for point in record.points if point.samples]
     if record.coefficients:
         readings += [("baseline", record.coefficients.baseline), ("sensitivity", record.coefficients.sensitivity)]
     return round(record.time), *sorted((kind, f"{value:.7g}") for kind, value in readings)

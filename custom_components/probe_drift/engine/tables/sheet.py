@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point, PointKind
+from ..oxygen.kinds import PointKind
+from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point
 from .entries import COEFFICIENTS, Entries, Entry
 from .errors import Notice, TableError, shown
 from .export import Record
