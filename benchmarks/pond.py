@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from probe_drift.oxygen.kinds import PointKind
-from probe_drift.probe_model import ProbeSettings
+from probe_drift.probe_model import Estimates, ProbeSettings
 from probe_drift.quantities import fit_probe
 from probe_drift.records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point, ProbeLog
 

@@ -262,9 +262,9 @@ AGEING = [record(day, air(1500 * (1 - day / 250), 20)) for day in range(0, 101, 
 @pytest.mark.parametrize("name", ["adaptive", "stepwise"])
 def test_health_follows_the_sensitivity_down(name):
     model = probe(*AGEING, model=name)
-    assert model.health(0) == (pytest.approx(100), False)
-    assert model.health(50 * DAY) == (pytest.approx(80, abs=1), False)
-    assert model.health(100 * DAY) == (pytest.approx(60, abs=1), True)
+    assert model.health(0) == (pytest.approx(100), False, None)
+    assert model.health(50 * DAY) == (pytest.approx(80, abs=1), False, None)
+    assert model.health(100 * DAY) == (pytest.approx(60, abs=1), True, None)
     assert model.health(-DAY) is None
 
 
