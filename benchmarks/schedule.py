@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from probe_drift import Calibration, correct
 from probe_drift.drift import fit
+from probe_drift.oxygen.priors import PRIORS
 from probe_drift.schedule.budget import Measure, ScheduleSettings, allocate, due, uncertainty
 
 from .probes import DAY, HOUR, Floats, Habits, Probe
@@ -54,7 +55,7 @@ def follow(
     # Several hourly steps towards one target come to a single step at this rate.
     settings = replace(settings, learning_rate=1 - (1 - settings.learning_rate) ** hours)
     logs = [[item] for item in first]
-    drifts = {str(number): fit(log, model) for number, log in enumerate(logs)}
+    drifts = {str(number): fit(log, model, priors=PRIORS) for number, log in enumerate(logs)}
     rates: dict[str, float] = {}
     unreachable = 0
     for now in np.arange(max(item.time for item in first) + hours * HOUR, end, hours * HOUR).tolist():
@@ -65,7 +66,7 @@ def follow(
             if now + hours * HOUR / 2 >= planned.time and (calibration := calibrate(number, now)):
                 unreachable += planned.tolerance_unreachable
                 logs[number].append(calibration)
-                drifts[key] = fit(logs[number], model)
+                drifts[key] = fit(logs[number], model, priors=PRIORS)
     return Outcome(logs, unreachable)
 
 

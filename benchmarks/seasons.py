@@ -12,6 +12,7 @@ from benchmarks.tables import markdown
 from probe_drift.drift import fit
 from probe_drift.oxygen.kinds import PointKind
 from probe_drift.oxygen.membrane import PRESETS
+from probe_drift.oxygen.priors import PRIORS
 from probe_drift.probe_model import ProbeSettings
 from probe_drift.quantities import fit_probe
 from probe_drift.records import CalibrationRecord, Conditions, Point, ProbeLog
@@ -83,7 +84,7 @@ def cost(count: int) -> tuple[object, ...]:
     log, settings, conditions = ProbeLog(tuple(records)), ProbeSettings(PRESETS["dfrobot"]), Conditions(20.0)
     model = fit_probe(log, settings)
     whole = _seconds(lambda: fit_probe(log, settings), 1)
-    drift = _seconds(lambda: fit(model.drift.calibrations), 1)
+    drift = _seconds(lambda: fit(model.drift.calibrations, priors=PRIORS), 1)
     read = _seconds(lambda: model.read(count * DAY, 1300.0, conditions), 2000)
     correct = _seconds(lambda: model.drift.correct_now(count * DAY, 1300.0), 2000)
     return count, round(1e6 * whole / count), whole / drift, f"{1e6 * read:.1f}", read / correct

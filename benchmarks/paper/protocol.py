@@ -7,6 +7,7 @@ import numpy as np
 
 from probe_drift import Calibration, Mode
 from probe_drift.drift import DriftModel, fit
+from probe_drift.oxygen.priors import PRIORS
 from probe_drift.schedule.budget import Measure, ScheduleSettings
 
 from ..probes import HOUR, Floats
@@ -41,7 +42,7 @@ def corrections(rng: np.random.Generator, probe: Electrode, interval: float) -> 
     while calibration := probe.first_calibration(rng, time):
         log.append(calibration)
         time = calibration.time + interval * HOUR
-    drifts = (fit(log, model, length=length) for model, length in CONTESTANTS.values())
+    drifts = (fit(log, model, length=length, priors=PRIORS) for model, length in CONTESTANTS.values())
     return np.array([[_error(probe, drift, mode) for mode in MODES] for drift in drifts])
 
 
@@ -56,7 +57,9 @@ def schedules(rng: np.random.Generator, probes: Sequence[Electrode], budget: flo
     for (model, measure), rate in product(SCHEDULES.values(), RATES):
         settings = ScheduleSettings(budget * HOUR, _LONGEST_INTERVAL, rate, measure, tolerance=None)
         logs, _ = follow(first, lambda number, now: probes[number].calibrate(rng, now), TIMES[-1], settings, model)
-        errors = [_error(probe, fit(log, model), "online") for probe, log in zip(probes, logs, strict=True)]
+        errors = [
+            _error(probe, fit(log, model, priors=PRIORS), "online") for probe, log in zip(probes, logs, strict=True)
+        ]
         results.append([np.mean(errors), sum(map(len, logs))])
     return np.array(results).reshape(len(SCHEDULES), len(RATES), 2)
 

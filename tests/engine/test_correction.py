@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from probe_drift import MODELS, Break, Calibration, correct
-from probe_drift.drift import fit
 
-from .drift.simulated import DAY, ageing, at, calibration, read, series
+from .drift.simulated import DAY, ageing, at, calibration, fit, read, series
 
 models = pytest.mark.parametrize("model", MODELS)
 modes = pytest.mark.parametrize("mode", ["online", "offline"])

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from .drift import Break, Corrected, Mode, fit
 from .drift.calibration import Calibration
+from .oxygen.priors import PRIORS
 
 
 def correct(
@@ -25,4 +26,6 @@ def correct(
     itself; offline, it uses all. `model` is one of `MODELS`, and `breaks` are the probe's maintenance. For the
     published kernels, `length` in seconds replaces the paper's, and `learn_length` learns it from the calibrations.
     """
-    return fit(calibrations, model, breaks=breaks, length=length, learn_length=learn_length).correct(times, raw, mode)
+    return fit(calibrations, model, priors=PRIORS, breaks=breaks, length=length, learn_length=learn_length).correct(
+        times, raw, mode
+    )

@@ -1,12 +1,17 @@
 """Calibrations for the tests of the drift models."""
 
+from functools import partial
+
 import numpy as np
 
-from probe_drift import Calibration, correct
+from probe_drift import Calibration, correct, drift
+from probe_drift.oxygen.priors import PRIORS
 
 DAY = 86400.0
 START = 1.75e9
 BASELINE = 10.0
+
+fit = partial(drift.fit, priors=PRIORS)
 
 
 def at(days):

@@ -8,20 +8,20 @@ import pytest
 from benchmarks.accuracy import SCENARIOS, real_records, score
 from benchmarks.real_probes import FILES
 from probe_drift import MODELS, Break, Calibration, correct
-from probe_drift.drift import fit, priors
 from probe_drift.drift.forecast import evaluate
 from probe_drift.drift.smoother import Smoother
 from probe_drift.drift.tracker import Series, Tracker
+from probe_drift.oxygen.priors import PRIORS
 from tests.shared_data import shared_file
 
-from .simulated import ageing, at, calibration, read, series
+from .simulated import ageing, at, calibration, fit, read, series
 
 paces = pytest.mark.parametrize("gap", [0.25, 7, 30, 365])
 modes = pytest.mark.parametrize("mode", ["online", "offline"])
 
 WALK, SLOPE, SLOPE_DAYS, SWING, SWING_DAYS, REPEATABILITY, SETTLING = 0.003, 0.002, 150.0, 0.02, 25.0, 0.01, 0.2
 ONE_PROCESS = replace(
-    priors.SENSITIVITY,
+    PRIORS.sensitivity,
     count=1,
     walk=(WALK,),
     slope=(SLOPE,),

@@ -6,11 +6,10 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, RationalQuadratic
 
 from probe_drift import Calibration, correct
-from probe_drift.drift import fit
 from probe_drift.drift.curves import WINDOW
 from probe_drift.drift.gaussian_process import GaussianProcess, Kernel, train
 
-from .simulated import ageing, at, calibration, read, series
+from .simulated import ageing, at, calibration, fit, read, series
 
 HOUR = 3600.0
 LENGTHS = {"rbf": 50, "rq": 200, "matern": 200}

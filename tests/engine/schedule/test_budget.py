@@ -6,10 +6,9 @@ import pytest
 
 from benchmarks.schedule import fleet_figures
 from probe_drift import MODELS, Break, Calibration
-from probe_drift.drift import fit
 from probe_drift.schedule.budget import Measure, Rule, ScheduleSettings, allocate, due, uncertainty
 
-from ..drift.simulated import DAY, ageing, at, series
+from ..drift.simulated import DAY, ageing, at, fit, series
 
 DEFAULTS = ScheduleSettings()
 EVEN = 1 / DEFAULTS.initial_interval

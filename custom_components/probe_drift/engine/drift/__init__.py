@@ -10,10 +10,11 @@ from .calibration import Calibration
 from .curves import GaussianCurve, LinearCurve, StepwiseCurve
 from .gaussian_process import PUBLISHED_LENGTHS
 from .model import Corrected, DriftModel, Mode, Trajectory
+from .priors import Priors
 from .published import PublishedModel
 from .segments import Break, Segments
 
-__all__ = ["MODELS", "Break", "Corrected", "DriftModel", "Mode", "Trajectory", "fit"]
+__all__ = ["MODELS", "Break", "Corrected", "DriftModel", "Mode", "Priors", "Trajectory", "fit"]
 
 MODELS: tuple[str, ...] = ("adaptive", "matern", "rq", "rbf", "stepwise", "linear")
 
@@ -22,6 +23,7 @@ def fit(
     calibrations: Iterable[Calibration],
     model: str = "adaptive",
     *,
+    priors: Priors,
     breaks: Iterable[Break] = (),
     length: float | None = None,
     learn_length: bool = False,
@@ -37,8 +39,10 @@ def fit(
         raise ValueError(f"length must be one second or more, not {length!r}")
     segments = Segments(calibrations, breaks)
     if model == "adaptive":
-        return AdaptiveModel(segments)
+        return AdaptiveModel(segments, priors)
     if model in PUBLISHED_LENGTHS:
         length = length or PUBLISHED_LENGTHS[model]
-        return PublishedModel(segments, partial(GaussianCurve, kernel=model, length=length, learn_length=learn_length))
-    return PublishedModel(segments, LinearCurve if model == "linear" else StepwiseCurve)
+        return PublishedModel(
+            segments, priors, partial(GaussianCurve, kernel=model, length=length, learn_length=learn_length)
+        )
+    return PublishedModel(segments, priors, LinearCurve if model == "linear" else StepwiseCurve)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import priors
 from .calibration import Calibration
 from .forecast import ScalarForecast, evaluate
 from .measurements import DAY, Measurements
 from .model import DriftModel, Mode, Moments, Number
+from .priors import Priors
 from .segments import Floats, Indices, Segments, groups
 from .smoother import Smoother
 from .tracker import Tracker
@@ -37,20 +37,20 @@ class AdaptiveModel(DriftModel):
 
     learns_drift = True
 
-    def __init__(self, segments: Segments) -> None:
-        super().__init__(segments)
+    def __init__(self, segments: Segments, priors: Priors) -> None:
+        super().__init__(segments, priors)
         self._doubted = False
         if not segments.calibrations:
             return
         last = len(segments.calibrations) - 1
         data = Measurements(segments.columns(), int(_online_start(last)), last + 1)
         position = len(data.days) - 1
-        online = _filter(data, [position])
+        online = _filter(priors, data, [position])
         tracker = online.gain_tracker
         self._doubted = tracker.chance_botched(position) > _DOUBT
         self._repeatability = float(tracker.weights().sum(axis=0) @ tracker.hypotheses.repeatability)
-        self._zero = ScalarForecast(online.zero_forecasts[0], priors.BASELINE.reach)
-        self._gain = ScalarForecast(online.gain_forecasts[0], priors.SENSITIVITY.reach)
+        self._zero = ScalarForecast(online.zero_forecasts[0], priors.baseline.reach)
+        self._gain = ScalarForecast(online.gain_forecasts[0], priors.sensitivity.reach)
         self._zero_time = float(data.columns.time[data.columns.has_baseline][-1])
         self._scale, self._turn = float(data.scale[-1]), float(data.turn[-1])
         self._zero_variance = float(data.shared(online.zero_variances, np.array([position]))[0])
@@ -64,7 +64,7 @@ class AdaptiveModel(DriftModel):
         """Return by how many standard deviations a calibration's sensitivity exceeds the forecast."""
         time, segments = calibration.time, self._segments
         if segments.calibrations and time < segments.last_time:
-            return AdaptiveModel(segments.before(time)).surprise(calibration)
+            return AdaptiveModel(segments.before(time), self._priors).surprise(calibration)
         if not segments.last_time <= time < segments.valid_until:
             return 0.0
         baseline, sensitivity, *_ = self._latest(time)
@@ -98,7 +98,7 @@ class AdaptiveModel(DriftModel):
             else:
                 start, end = key * _OFFLINE_BLOCK - _MARGIN, (key + 1) * _OFFLINE_BLOCK + _MARGIN
                 data, estimate = Measurements(columns, start, end, look_ahead=True), _smooth
-            table[:, members] = estimate(data, data.days_at(times[members]), data.rows.searchsorted(own))
+            table[:, members] = estimate(self._priors, data, data.days_at(times[members]), data.rows.searchsorted(own))
         return table[0], table[1], table[2], table[3], table[4]
 
 
@@ -107,20 +107,20 @@ def _online_start(anchors: int | Indices) -> Indices:
     return np.asarray(np.maximum(anchors - _LEAD, 0) // _ONLINE_BLOCK * _ONLINE_BLOCK)
 
 
-def _forecast(data: Measurements, days: Floats, anchors: Indices) -> Moments[Floats]:
+def _forecast(priors: Priors, data: Measurements, days: Floats, anchors: Indices) -> Moments[Floats]:
     wanted, chosen = np.unique(anchors, return_inverse=True)
-    online = _filter(data, wanted.tolist())
+    online = _filter(priors, data, wanted.tolist())
     since_zero = days - data.zeros.days[data.zero_of[anchors]]
-    zero = evaluate(online.zero_forecasts, chosen, since_zero, priors.BASELINE.reach)
-    gain = evaluate(online.gain_forecasts, chosen, days - data.days[anchors], priors.SENSITIVITY.reach)
+    zero = evaluate(online.zero_forecasts, chosen, since_zero, priors.baseline.reach)
+    gain = evaluate(online.gain_forecasts, chosen, days - data.days[anchors], priors.sensitivity.reach)
     shared = np.minimum(zero[1], data.shared(online.zero_variances[chosen], anchors))
     return _combine(zero, shared, gain, data.scale[anchors], data.turn[anchors])
 
 
-def _smooth(data: Measurements, days: Floats, anchors: Indices) -> Moments[Floats]:
-    zeros = Smoother(priors.BASELINE, data.zeros)
+def _smooth(priors: Priors, data: Measurements, days: Floats, anchors: Indices) -> Moments[Floats]:
+    zeros = Smoother(priors.baseline, data.zeros)
     own_zeros, own_variances = zeros.predict(data.days, data.zero_of)
-    gain = Smoother(priors.SENSITIVITY, data.gains(own_zeros)).predict(days, anchors)
+    gain = Smoother(priors.sensitivity, data.gains(own_zeros)).predict(days, anchors)
     zero = zeros.predict(days, data.zero_of[anchors])
     # Between two calibrations, the line's pivot moves from that of the one to that of the other.
     following, weight = data.towards_next(days, anchors)
@@ -129,9 +129,9 @@ def _smooth(data: Measurements, days: Floats, anchors: Indices) -> Moments[Float
     return _combine(zero, before + weight * (after - before), gain, data.scale[anchors], turn)
 
 
-def _filter(data: Measurements, wanted: Collection[int]) -> _Online:
+def _filter(priors: Priors, data: Measurements, wanted: Collection[int]) -> _Online:
     """Follow the zero, and then the sensitivity as measured from that zero. `wanted` positions are in order."""
-    zero_tracker = Tracker(priors.BASELINE, data.zeros)
+    zero_tracker = Tracker(priors.baseline, data.zeros)
     edges = [*np.flatnonzero(data.columns.has_baseline).tolist(), len(data.days)]
     zeros, variances = np.empty((2, len(data.days)))
     zero_forecasts, positions = {}, set(wanted)
@@ -144,10 +144,10 @@ def _filter(data: Measurements, wanted: Collection[int]) -> _Online:
             kept = slice(own + 1, following)
             days = data.days[kept] - data.days[own]
             zeros[kept], variances[kept] = evaluate(
-                zero_forecasts[number][None], np.zeros(len(days), np.intp), days, priors.BASELINE.reach
+                zero_forecasts[number][None], np.zeros(len(days), np.intp), days, priors.baseline.reach
             )
 
-    tracker = Tracker(priors.SENSITIVITY, data.gains(zeros))
+    tracker = Tracker(priors.sensitivity, data.gains(zeros))
     gain_forecasts = np.array([tracker.forecast() for position in tracker.run() if position in positions])
     return _Online(
         np.array([zero_forecasts[data.zero_of[position]] for position in wanted]),

@@ -31,7 +31,8 @@ class Calibration:
 
     A standard error that is not known may be given as 0, NaN or None, and is stored as 0.
     With `baseline_measured` false this is a one-point calibration: `baseline` is a zero kept from before, and only
-    the signal `baseline + sensitivity × span` is news.
+    the signal `baseline + sensitivity × span` is news. With `sensitivity_measured` false it is the other kind of
+    one-point calibration: `sensitivity` is kept from before, and only `baseline` is news.
     """
 
     time: float
@@ -42,6 +43,7 @@ class Calibration:
     covariance: float = 0.0
     span: float = 100.0
     baseline_measured: bool = True
+    sensitivity_measured: bool = True
 
     def __post_init__(self) -> None:
         for name in ("time", "baseline", "sensitivity", "span", "baseline_se", "sensitivity_se", "covariance"):
@@ -68,13 +70,22 @@ class Calibration:
         object.__setattr__(self, "covariance", max(-limit, min(limit, self.covariance)))
 
 
-def regress(time: float, reference: ArrayLike, raw: ArrayLike, resolution: float | None = None) -> Calibration:
+def regress(
+    time: float,
+    reference: ArrayLike,
+    raw: ArrayLike,
+    resolution: float | None = None,
+    *,
+    origin: float = 0.0,
+    span: float | None = None,
+) -> Calibration:
     """Fit a calibration to paired samples by least squares.
 
     `resolution` is the converter's step in raw units. Repeating a rounded value does not make it more exact, so
     each reference level is uncertain by at least step/√12. Without it, the step is judged from the samples' digits.
+    The baseline is the signal at the level `origin`, and `span` replaces the highest reference's distance from there.
     """
-    y, x = np.asarray(reference, dtype=float), np.asarray(raw, dtype=float)
+    y, x = np.asarray(reference, dtype=float) - origin, np.asarray(raw, dtype=float)
     if y.ndim != 1 or y.shape != x.shape:
         raise ValueError(f"reference and raw must be flat and equally long, not of shapes {y.shape} and {x.shape}")
     if resolution is not None and not 0 <= resolution <= _LARGEST:
@@ -98,7 +109,7 @@ def regress(time: float, reference: ArrayLike, raw: ArrayLike, resolution: float
         raise CalibrationError("indistinguishable", "The signal does not differ enough between the calibration points")
     baseline_se = math.sqrt(noise * (1 / count + centre**2 / spread))
     return Calibration(
-        time, baseline, sensitivity, baseline_se, sensitivity_se, -noise * centre / spread, float(y.max())
+        time, baseline, sensitivity, baseline_se, sensitivity_se, -noise * centre / spread, span or float(y.max())
     )
 
 

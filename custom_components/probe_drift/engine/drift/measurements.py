@@ -6,7 +6,7 @@ from .segments import Columns, Floats, Indices
 from .tracker import Series
 
 DAY = 86400.0
-# An owner who calibrates in air alone may have measured the zero long before the stretch.
+# An owner who calibrates at one point may have measured the zero long before the stretch.
 _OUTER_ZEROS = 4
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .calibration import Calibration
+from .priors import Priors
 from .segments import Floats, Indices, Segments
 
 Mode = Literal["online", "offline"]
@@ -39,8 +40,8 @@ class DriftModel(ABC):
     # Whether a narrow interval is evidence of a stable probe, on which a calibration may be put off.
     learns_drift: ClassVar[bool] = False
 
-    def __init__(self, segments: Segments) -> None:
-        self._segments = segments
+    def __init__(self, segments: Segments, priors: Priors) -> None:
+        self._segments, self._priors = segments, priors
 
     @property
     def calibrations(self) -> tuple[Calibration, ...]:
@@ -72,7 +73,9 @@ class DriftModel(ABC):
         with np.errstate(over="ignore", invalid="ignore"):
             value, variance = _invert(signal, self._moments(when, mode))
         usable = np.isfinite(variance)
-        return Corrected(np.where(usable, value, np.nan), np.where(usable, np.sqrt(np.abs(variance)), np.nan))
+        return Corrected(
+            np.where(usable, value + self._priors.origin, np.nan), np.where(usable, np.sqrt(np.abs(variance)), np.nan)
+        )
 
     def correct_now(self, time: float, raw: float) -> tuple[float, float]:
         """Return one online reading and its standard deviation, in microseconds and without refitting.
@@ -82,7 +85,9 @@ class DriftModel(ABC):
         if not self._segments.last_time <= time < self._segments.valid_until:
             return math.nan, math.nan
         value, variance = _invert(raw, self._latest(time))
-        return (value, math.sqrt(abs(variance))) if math.isfinite(variance) else (math.nan, math.nan)
+        return (
+            (value + self._priors.origin, math.sqrt(abs(variance))) if math.isfinite(variance) else (math.nan, math.nan)
+        )
 
     def forecast(self, elapsed: float) -> tuple[float, float, float]:
         """Return three relative errors, `elapsed` seconds after the latest calibration, if no maintenance intervenes.

@@ -8,6 +8,7 @@ from .adaptive import AdaptiveModel
 from .calibration import Calibration
 from .curves import GaussianCurve, StepwiseCurve
 from .model import DriftModel, Mode, Moments
+from .priors import Priors
 from .segments import Columns, Flags, Floats, Indices, Segments, groups
 
 # Stands in for a standard error of zero, as a share of the full-scale signal.
@@ -17,8 +18,10 @@ _LEAST_ERROR = 1e-6
 class PublishedModel(DriftModel):
     """One curve for each coefficient in each segment."""
 
-    def __init__(self, segments: Segments, curve: Callable[[Floats, Floats, Floats], StepwiseCurve]) -> None:
-        super().__init__(segments)
+    def __init__(
+        self, segments: Segments, priors: Priors, curve: Callable[[Floats, Floats, Floats], StepwiseCurve]
+    ) -> None:
+        super().__init__(segments, priors)
         self._curve = curve
         self._columns = columns = segments.columns()
         # An overshooting curve must not take the sensitivity to zero, where the reading has no bound.
@@ -30,7 +33,7 @@ class PublishedModel(DriftModel):
 
     def surprise(self, calibration: Calibration) -> float:
         """Ask the adaptive model, as these have no notion of repeatability. This refits."""
-        return AdaptiveModel(self._segments).surprise(calibration)
+        return AdaptiveModel(self._segments, self._priors).surprise(calibration)
 
     def _estimate(self, times: Floats, anchors: Indices, mode: Mode) -> Moments[Floats]:
         starts, ends = _edges(self._columns.new_level)

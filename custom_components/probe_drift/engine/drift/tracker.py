@@ -132,7 +132,7 @@ class Tracker:
     def _lasting_share(self, position: int) -> float:
         """Return how much of the slope outlasts maintenance: no more than it averaged since the maintenance before.
 
-        Steady ageing goes on, whereas the last plunge of a failing membrane is what the maintenance has cured.
+        Steady ageing goes on, whereas the last plunge of a failing probe is what the maintenance has cured.
         """
         first, last = max(self.trend_kept), position - 1
         days = self.series.days[last] - self.series.days[first]

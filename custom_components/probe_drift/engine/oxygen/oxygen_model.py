@@ -38,6 +38,7 @@ from .derivation import Derived, Setting
 from .membrane import STANDARD_TEMPERATURE, UNCOMPENSATED, Membrane
 from .membrane_learning import learn_membrane
 from .physics import benson_krause, within
+from .priors import PRIORS
 from .replay import Replay, is_dated, walk
 from .shared_errors import SharedErrors
 
@@ -63,6 +64,7 @@ def fit_oxygen(log: ProbeLog, settings: ProbeSettings) -> "OxygenModel":
     drift = fit(
         [entry.derived.calibration for entry in replay.entries],
         settings.model,
+        priors=PRIORS,
         breaks=[
             Break(s.time, keeps_baseline=s.kind not in _NEW_ZERO, keeps_trend=s.kind != MaintenanceKind.NEW_PROBE)
             for s in replay.maintenance

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...drift import MODELS, Mode, fit
 from ...drift.calibration import Calibration, CalibrationError, regress
 from ...oxygen.physics import Array
+from ...oxygen.priors import PRIORS
 from .clocks import Clock
 from .signals import DAY, HOUR, EvaluationError, Signal
 
@@ -131,7 +132,7 @@ class Trial:
     def _errors(self, calibrations: list[Calibration], scored: Indices) -> Iterator[tuple[Mode, str, Array]]:
         times, raw, truth = self.truth.times[scored], self._raw[scored], self.truth.values[scored]
         for model in MODELS:
-            fitted = fit(calibrations, model)
+            fitted = fit(calibrations, model, priors=PRIORS)
             for mode, models in CONTESTANTS.items():
                 if model in models:
                     yield mode, model, fitted.correct(times, raw, mode).value - truth
