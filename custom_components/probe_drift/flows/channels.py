@@ -80,13 +80,17 @@ class Channels:
 
     async def async_claim(self, key: str, probe_id: str | None = None) -> Reading:
         """Check that a channel can be a probe's signal, and return its reading."""
+        self.check_free(key, probe_id)
+        return await self.async_find(key)
+
+    def check_free(self, key: str, probe_id: str | None = None) -> None:
+        """Refuse a channel that is another probe's signal or one of our own entities, without reading it."""
         registered = None if self.driver else er.async_get(self.hass).async_get(key)
         if registered and registered.platform == DOMAIN:
             raise refusal("own_entity", entity_id=key)
         for other in self.entry.subentries.values():
             if other.subentry_id != probe_id and other.data[CONF_CHANNEL] == key:
                 raise refusal("channel_taken", name=other.title)
-        return await self.async_find(key)
 
 
 def _label(channel: Channel) -> str:

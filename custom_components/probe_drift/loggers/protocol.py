@@ -65,6 +65,9 @@ class Channel:
     reading: Reading
     # Whether it could carry a probe's signal, unlike a temperature or a Wi-Fi level.
     analog: bool = True
+    # What it measures and with which kind of probe, by the engine's names, and only where the logger tells.
+    quantity: str | None = None
+    probe_type: str | None = None
 
 
 class LoggerError(Exception):
