@@ -21,7 +21,7 @@ from .services import async_setup_services
 from .storage.state import StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
-PLATFORMS: Final = [Platform.BINARY_SENSOR, Platform.CALENDAR, Platform.SENSOR]
+PLATFORMS: Final = [Platform.BINARY_SENSOR, Platform.CALENDAR, Platform.NUMBER, Platform.SENSOR]
 # A healthy logger answers within this, so that a reload leaves no gap. A dead one holds nothing up.
 FIRST_POLL_WAIT: Final = 2.0
 

@@ -75,7 +75,8 @@ async def async_setup_entry(
     """Add the binary sensors of an entry's probes."""
     for probe in hass.data[FLEET].probes_of(entry):
         async_add_entities(
-            (ProbeBinarySensor(probe, description) for description in BINARY_SENSORS if description.exists_fn(probe)), config_subentry_id=probe.id
+            (ProbeBinarySensor(probe, description) for description in BINARY_SENSORS if description.exists_fn(probe)),
+            config_subentry_id=probe.id,
         )
 
 

@@ -17,6 +17,7 @@ from ..coordinator import ProbeDriftConfigEntry
 from ..engine.probe_model import ProbeSettings
 from ..helpers import refusal
 from ..hindsight.publisher import Publisher
+from ..probes.alarm import ProbeAlarm
 from ..probes.excursion import STORED, Excursion
 from ..probes.probe import Probe, Topic
 from ..storage.logbook import Logbook
@@ -35,6 +36,7 @@ class Fleet:
 
     def __init__(self, hass: HomeAssistant, store: StateStore) -> None:
         self.probes: dict[str, Probe] = {}
+        self.alarms: dict[str, ProbeAlarm] = {}
         self.settings = Settings.from_options({})
         self._hass = hass
         self._store = store
@@ -131,10 +133,11 @@ class Fleet:
         probe.entry.async_on_unload(partial(self._async_stop, probe))
         self.publisher(probe.id).async_follow(probe)
         probe.async_update()
+        self.alarms[probe.id] = ProbeAlarm(probe)
 
     @callback
     def _async_stop(self, probe: Probe) -> None:
-        del self.probes[probe.id]
+        del self.probes[probe.id], self.alarms[probe.id]
         probe.logbook.on_change = None
         if probe.entry.disabled_by:
             async_clear_issues(self._hass, probe.id)
