@@ -1,9 +1,11 @@
 """Importing calibrations from a file, and downloading them, over Home Assistant's own HTTP."""
 
 import re
+from datetime import timedelta
 
 import pytest
 from aiohttp import FormData
+from homeassistant.components.http.auth import async_sign_path
 
 SHEET = """My pond
 Date;Air;Zero;Temperature;Note
@@ -107,3 +109,16 @@ async def test_an_export_imported_into_a_new_probe_gives_the_same_model(home, po
     assert await twin.act("get_calibrations") == await pond.act("get_calibrations")
     for key in ("oxygen_saturation", "oxygen_saturation_uncertainty", "sensitivity"):
         assert twin.state(key) == pond.state(key)
+
+
+@pytest.mark.parametrize("download", ["calibrations", "history"])
+async def test_a_download_needs_the_right_to_read_the_probe(
+    home, pond, hass_client, hass_client_no_auth, hass_read_only_user, hass_read_only_access_token, download
+):
+    path = f"/api/probe_drift/{pond.id}/{download}.csv"
+    token = home.hass.auth.async_validate_access_token(hass_read_only_access_token)
+    client, anyone = await hass_client(hass_read_only_access_token), await hass_client_no_auth()
+    link = async_sign_path(home.hass, path, timedelta(minutes=5), refresh_token_id=token.id)
+    for entity_id, status in (("sensor.pond_oxygen_saturation", 200), ("light.kitchen", 403)):
+        hass_read_only_user.mock_policy({"entities": {"entity_ids": {entity_id: True}}})
+        assert [(await client.get(path)).status, (await anyone.get(link)).status] == [status] * 2

@@ -110,7 +110,7 @@ async def test_a_log_has_a_limit(pond, monkeypatch):
 
 
 async def test_a_log_cannot_outgrow_its_export(pond, monkeypatch):
-    monkeypatch.setattr("custom_components.probe_drift.engine.tables.export.MAX_LOG_BYTES", 10_000)
+    monkeypatch.setattr("custom_components.probe_drift.engine.tables.calibrations.export.MAX_LOG_BYTES", 10_000)
     with pytest.raises(ServiceValidationError, match="downloaded and imported again"):
         await pond.record(air=[1500] * 1000)
 

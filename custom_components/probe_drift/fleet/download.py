@@ -7,6 +7,7 @@ from typing import Final
 import numpy as np
 from aiohttp import hdrs, web
 from homeassistant.components.http.auth import async_sign_path
+from homeassistant.components.http.const import KEY_HASS_USER
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.util import slugify
@@ -16,6 +17,7 @@ from ..engine.tables import write_log, write_series
 from ..helpers import explain, failure
 from ..hindsight.hours import DIGITS, Hours
 from .manager import FLEET
+from .permissions import may_read
 
 LINK_LIFE: Final = timedelta(minutes=30)
 
@@ -34,7 +36,7 @@ def async_download_link(hass: HomeAssistant, probe_id: str, download: Download) 
 
 
 class DownloadView(HomeAssistantView):
-    """Serves the files to a logged-in user or a signed link."""
+    """Serves the files to a user who may read the probe."""
 
     url: str = f"/api/{DOMAIN}/{{probe_id}}/{{download}}.csv"
     name = f"api:{DOMAIN}:download"
@@ -42,6 +44,9 @@ class DownloadView(HomeAssistantView):
     async def get(self, request: web.Request, probe_id: str, download: str) -> web.Response:
         """Return one file."""
         hass = request.app[KEY_HASS]
+        # A signed link stands for the user who asked for it.
+        if not may_read(hass, request[KEY_HASS_USER], probe_id):
+            raise web.HTTPForbidden
         probe = hass.data[FLEET].probes.get(probe_id)
         if probe is None or probe.logbook.trouble or download not in Download:
             raise web.HTTPNotFound

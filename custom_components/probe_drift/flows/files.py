@@ -18,7 +18,7 @@ from ..engine.probe_model import ProbeModel
 from ..engine.quantities import fit_probe
 from ..engine.records import ProbeLog
 from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, TableError, new_records, read_log_as
-from ..engine.tables.zones import zone_named
+from ..engine.tables.times.zones import zone_named
 from ..fleet.download import LINK_LIFE, Download, async_download_link
 from ..helpers import as_text, explain, local_time, refusal, translate
 from ..probes.config import CONF_ADVANCED

@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from ..drift import MODELS
 from ..oxygen.membrane import LARGEST_COEFFICIENT, PRESETS
-from ..tables.values import QUANTITIES
-from ..tables.zones import zone_named
+from ..tables.times.zones import zone_named
+from ..tables.values.parsing import CONDITIONS
 from .evaluation.signals import DAY, HOUR
 
 _COLUMNS = "A column is named by its heading, an unambiguous start of it, or its number."
@@ -124,7 +124,7 @@ def _number(low: float, high: float) -> Callable[[str], float]:
 def _condition(name: str) -> Callable[[str], float | str]:
     def condition(text: str) -> float | str:
         is_number = re.fullmatch(r"[-+]?[0-9]+(?:[.,][0-9]*)?", text)
-        return _number(*QUANTITIES[name].limits)(text.replace(",", ".")) if is_number else text
+        return _number(*CONDITIONS[name].limits)(text.replace(",", ".")) if is_number else text
 
     return condition
 

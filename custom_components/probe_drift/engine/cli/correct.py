@@ -18,7 +18,7 @@ from ..quantities import fit_probe
 from ..records import CalibrationRecord, Conditions, ProbeLog
 from ..tables import Readings, write_series
 from ..tables.errors import counted
-from ..tables.values import QUANTITIES
+from ..tables.values.parsing import CONDITIONS
 from .console import CommandError, say
 from .files import load_log, load_readings
 from .plot import Plot
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
     membrane = _membrane(arguments)
     plot = Plot(arguments.plot) if arguments.plot else None
     log = load_log(arguments)
-    options = {name: value for name in QUANTITIES if (value := getattr(arguments, name)) is not None}
+    options = {name: value for name in CONDITIONS if (value := getattr(arguments, name)) is not None}
     readings = load_readings(arguments, {name: value for name, value in options.items() if isinstance(value, str)})
     given: Given = {**options, **readings.conditions}
 
@@ -112,7 +112,7 @@ def _usual(name: str, given: Given, log: ProbeLog, otherwise: float) -> float:
     """Return what stands in for a missing condition. Sea level for one file and not the other would bias them all."""
     if name in given:
         return float(np.nanmedian(given[name]))
-    low, high = QUANTITIES[name].limits
+    low, high = CONDITIONS[name].limits
     recorded = [value for record in log.calibrations for value in _recorded(name, record) if low <= value <= high]
     return median(recorded or [otherwise])
 
@@ -145,7 +145,7 @@ def _why(record: CalibrationRecord, model: ProbeModel) -> str:
 def _report_assumed(given: Given, pressure: float, salinity: float) -> None:
     for name, value in (("pressure", pressure), ("salinity", salinity)):
         if name not in given:
-            say(f"The {name} was taken as {value:g} {QUANTITIES[name].unit}. --{name} changes that.")
+            say(f"The {name} was taken as {value:g} {CONDITIONS[name].unit}. --{name} changes that.")
 
 
 def _report_readings(arguments: Namespace, readings: Readings, model: ProbeModel, value: Array) -> None:

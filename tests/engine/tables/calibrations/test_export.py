@@ -22,7 +22,7 @@ from probe_drift.records import (
 )
 from probe_drift.tables import MAX_LOG_BYTES, fits_in_export, new_records, read_log, write_log
 
-from .reading import refusal
+from ..reading import refusal
 
 PIECES = [*"=+-@'\";,|\t\r\n \0\x01\x1a\ufeff\u2028é水🐟", "\r\n", "1,5", "007", "TRUE", "NAN", "time,kind", '="x"']
 PIECES += ["\n2024-06-21;1;2", "\n2024-06-21" + ",1" * 30, "=SUM(A1)"]
@@ -48,7 +48,8 @@ def random_log(rng):
         return Point(
             kind=kind,
             samples=tuple(pick([-1, 1]) * number() for _ in range(rng.integers(1, 5))),
-            conditions=Conditions(maybe(), maybe(), maybe()),
+            conditions=pick([Conditions(maybe(), maybe(), maybe()), Conditions(number(), guessed=True)]),
+            response_time=maybe(),
             accuracy=maybe(),
             resolution=maybe(),
             settled=pick([True, False]),

@@ -9,7 +9,7 @@ from probe_drift.oxygen.kinds import PointKind
 from probe_drift.records import Coefficients, Conditions, MaintenanceKind, ProbeLog
 from probe_drift.tables import new_records, read_log
 
-from .reading import refusal, said, utc
+from ..reading import refusal, said, utc
 
 FITTED = "time,baseline,sensitivity,baseline_se,sensitivity_se"
 

@@ -8,8 +8,8 @@ import pytest
 
 from tests.shared_data import shared_file
 
-from .logger_files import FILES, TIMES, VALUES
-from .reading import read, refusal, said, utc
+from ..logger_files import FILES, TIMES, VALUES
+from ..reading import read, refusal, said, utc
 
 
 @pytest.mark.parametrize("name", FILES)

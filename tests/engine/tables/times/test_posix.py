@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from probe_drift.tables.zones import zone_named
+from probe_drift.tables.times.zones import zone_named
 
-from .reading import at_times, read, refusal, said, utc
+from ..reading import at_times, read, refusal, said, utc
 
 BERLIN = ZoneInfo("Europe/Berlin")
 AFTERNOON = utc(2024, 6, 21, 14, 5)

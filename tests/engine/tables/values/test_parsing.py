@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from probe_drift.tables import REASONS, TableError, readings, write_series
+from probe_drift.tables import REASONS, TableError, write_series
+from probe_drift.tables.readings import reader
 
-from .logger_files import FILES
-from .reading import read, refusal, said, utc, with_values
+from ..logger_files import FILES
+from ..reading import read, refusal, said, utc, with_values
 
 
 @pytest.mark.parametrize(
@@ -131,7 +132,7 @@ def test_a_faulty_file_is_refused_with_its_cause(data, reason):
     [("BYTES", 100, "too_large"), ("ROWS", 19, "too_many_rows")],
 )
 def test_limits(monkeypatch, limit, size, reason):
-    monkeypatch.setattr(readings, f"MAX_READINGS_{limit}", size)
+    monkeypatch.setattr(reader, f"MAX_READINGS_{limit}", size)
     assert refusal(read, with_values(*range(20))).reason == reason
 
 

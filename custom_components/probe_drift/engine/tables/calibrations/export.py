@@ -4,20 +4,20 @@ import csv
 import io
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from ..oxygen.kinds import OxygenUnit, PointKind
-from ..records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, Point, ProbeLog
-from .entries import COEFFICIENTS, MAX_EXPORT_ROWS, Entries, Entry
-from .errors import TableError
-from .notes import protected, restored
+from ...oxygen.kinds import OxygenUnit, PointKind
+from ...records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point, ProbeLog
+from ..errors import TableError
+from ..text.escaping import protected, restored
+from .rows import COEFFICIENTS, MAX_EXPORT_ROWS, DatedRow, DatedRows
 
 if TYPE_CHECKING:
-    from ..drift.calibration import Calibration
+    from ...drift.calibration import Calibration
 
 # As much as Home Assistant lets anyone upload.
 MAX_LOG_BYTES = 100_000_000
@@ -25,13 +25,15 @@ _LONGEST_ROW = MAX_LOG_BYTES // MAX_EXPORT_ROWS
 _LONGEST_NUMBER = 25
 
 _POINT = ("temperature", "pressure", "salinity", "reference", "accuracy", "resolution")
-NUMBER_COLUMNS = (*_POINT, *COEFFICIENTS, "covariance", "span", "point")
+_ADDED = ("guessed_temperature", "response_time")
+NUMBER_COLUMNS = (*_POINT, *COEFFICIENTS, "covariance", "span", "point", *_ADDED)
 TEXT_COLUMNS = ("kind", "samples", "unit", "settled", "excluded", "note", "id")
 _HEADINGS = (
     *("time", "kind", "note", "excluded"),
     *(f"fitted_{name}" for name in COEFFICIENTS),
     *("samples", "temperature", "pressure", "salinity", "reference", "unit", "accuracy", "resolution", "settled"),
     *(*COEFFICIENTS, "covariance", "span", "id", "point"),
+    *_ADDED,
 )
 
 Record = CalibrationRecord | MaintenanceRecord
@@ -70,22 +72,22 @@ def fits_in_export(log: ProbeLog) -> bool:
 
 
 def is_untouched_export(data: bytes) -> bool:
-    """Return whether a file starts just as `write_log` starts one."""
-    return data.startswith(f"{','.join(_HEADINGS)}\r\n".encode("utf-8-sig"))
+    """Return whether a file starts just as `write_log` starts one, in any release."""
+    return data.startswith(",".join(_HEADINGS[: -len(_ADDED)]).encode("utf-8-sig"))
 
 
-def exported_records(entries: Entries) -> list[Record]:
+def exported_records(rows: DatedRows) -> list[Record]:
     """Return the records in an export. Rows with one id are one calibration; a row without an id stands alone."""
     groups: dict[str | int, dict[float, tuple[Record, int]]] = {}
-    for entry in entries:
-        record = _record(entry)
-        group = groups.setdefault(record.id or entry.row, {})
+    for row in rows:
+        record = _record(row)
+        group = groups.setdefault(record.id or row.number, {})
         # Two points may be alike in everything. Their numbers tell them from a row that was pasted twice.
-        number = entry.optional("point") or (entry.row + 0.5 if getattr(record, "points", ()) else 0.0)
-        first, first_row = next(iter(group.values()), (record, entry.row))
-        same, same_row = group.setdefault(number, (record, entry.row))
+        number = row.optional("point") or (row.number + 0.5 if getattr(record, "points", ()) else 0.0)
+        first, first_row = next(iter(group.values()), (record, row.number))
+        same, same_row = group.setdefault(number, (record, row.number))
         if same != record or type(first) is not type(record) or first.time != record.time:
-            raise TableError("conflicting_rows", row=entry.row, other_row=same_row if same != record else first_row)
+            raise TableError("conflicting_rows", row=row.number, other_row=same_row if same != record else first_row)
     return [_merged([group[number][0] for number in sorted(group)]) for group in groups.values()]
 
 
@@ -105,12 +107,12 @@ def _rows(record: Record) -> Iterator[dict[str, object]]:
         yield {"kind": record.kind}
         return
     if record.coefficients:
-        values = asdict(record.coefficients)
-        yield {"kind": _Fitted.COEFFICIENTS, **values.pop("conditions"), **values}
+        values = {name: getattr(record.coefficients, name) for name in (*COEFFICIENTS, "covariance", "span")}
+        yield {"kind": _Fitted.COEFFICIENTS, **_conditions(record.coefficients.conditions), **values}
     for number, point in enumerate(record.points, 1):
         yield {
             "point": number,
-            **asdict(point.conditions),
+            **_conditions(point.conditions),
             "kind": point.kind,
             # The brackets keep a spreadsheet from rounding the samples, or taking a minus sign for a formula.
             "samples": f"[{' '.join(repr(float(sample)) for sample in point.samples)}]",
@@ -119,38 +121,46 @@ def _rows(record: Record) -> Iterator[dict[str, object]]:
             "accuracy": point.accuracy,
             "resolution": point.resolution,
             "settled": _yes(point.settled),
+            "response_time": point.response_time,
         }
 
 
-def _record(entry: Entry) -> Record:
-    kind: StrEnum = entry.choice("kind", PointKind, _Fitted, MaintenanceKind)
-    name, note, excluded = restored(entry.text("id")), restored(entry.text("note")), entry.flag("excluded")
+def _conditions(conditions: Conditions) -> dict[str, object]:
+    """Return what was in force, whether measured or assumed. A guess has a column of its own."""
+    temperature = "guessed_temperature" if conditions.guessed else "temperature"
+    return {temperature: conditions.temperature, "pressure": conditions.pressure, "salinity": conditions.salinity}
+
+
+def _record(row: DatedRow) -> Record:
+    kind: StrEnum = row.choice("kind", PointKind, _Fitted, MaintenanceKind)
+    name, note, excluded = restored(row.text("id")), restored(row.text("note")), row.flag("excluded")
     if isinstance(kind, MaintenanceKind):
-        return MaintenanceRecord(id=name, time=entry.time, kind=kind, note=note, excluded=excluded)
-    record = CalibrationRecord(id=name, time=entry.time, note=note, excluded=excluded)
+        return MaintenanceRecord(id=name, time=row.time, kind=kind, note=note, excluded=excluded)
+    record = CalibrationRecord(id=name, time=row.time, note=note, excluded=excluded)
     if isinstance(kind, PointKind):
-        return replace(record, points=(_point(entry, kind),))
-    return replace(record, coefficients=entry.coefficients())
+        return replace(record, points=(_point(row, kind),))
+    return replace(record, coefficients=row.coefficients())
 
 
-def _point(entry: Entry, kind: PointKind) -> Point:
+def _point(row: DatedRow, kind: PointKind) -> Point:
     try:
-        samples = tuple(map(float, entry.text("samples").strip("[]").split()))
+        samples = tuple(map(float, row.text("samples").strip("[]").split()))
     except ValueError:
         samples = (math.nan,)
     if not samples:
-        raise entry.error("missing_value", "samples")
+        raise row.error("missing_value", "samples")
     if not all(map(math.isfinite, samples)):
-        raise entry.error("bad_number", "samples")
+        raise row.error("bad_number", "samples")
     return Point(
         kind=kind,
         samples=samples,
-        conditions=entry.conditions(),
-        reference=entry.required("reference") if kind is PointKind.REFERENCE else entry.optional("reference"),
-        unit=entry.choice("unit", OxygenUnit) if entry.text("unit") else OxygenUnit.PERCENT,
-        accuracy=entry.optional("accuracy"),
-        resolution=entry.optional("resolution"),
-        settled=entry.flag("settled", default=True),
+        conditions=row.conditions(),
+        reference=row.required("reference") if kind is PointKind.REFERENCE else row.optional("reference"),
+        unit=row.choice("unit", OxygenUnit) if row.text("unit") else OxygenUnit.PERCENT,
+        accuracy=row.optional("accuracy"),
+        resolution=row.optional("resolution"),
+        settled=row.flag("settled", default=True),
+        response_time=row.optional("response_time"),
     )
 
 

@@ -6,14 +6,14 @@ from datetime import tzinfo
 from hashlib import sha256
 from statistics import fmean
 
-from ..records import CalibrationRecord, MaintenanceRecord, ProbeLog
-from .entries import Entries
-from .errors import Notice, TableError, counted
+from ...records import CalibrationRecord, MaintenanceRecord, ProbeLog
+from ..errors import Notice, TableError, counted
+from ..text.headings import folded
+from ..text.table import DateOrder, Dialect, Table
+from ..times.columns import find_time_columns
 from .export import MAX_LOG_BYTES, NUMBER_COLUMNS, TEXT_COLUMNS, Record, exported_records, is_untouched_export
-from .headings import folded
+from .rows import DatedRows
 from .sheet import TEXT_ROLES, find_roles, sheet_records
-from .table import DateOrder, Dialect, Table
-from .timing import find_time_columns
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +49,8 @@ def read_log_as(data: bytes, dialect: Dialect) -> ImportedLog:
         roles = find_roles(table, when.indices)
     texts = {role: index for role, index in roles.items() if role in (*TEXT_COLUMNS, *TEXT_ROLES)}
     numbers = {role: index for role, index in roles.items() if role not in texts}
-    entries = Entries(table, when, numbers, texts, exported=exported)
-    records = exported_records(entries) if exported else sheet_records(table, entries, roles)
+    rows = DatedRows(table, when, numbers, texts, exported=exported)
+    records = exported_records(rows) if exported else sheet_records(table, rows, roles)
     if not records:
         raise TableError("no_calibrations")
 
@@ -58,15 +58,15 @@ def read_log_as(data: bytes, dialect: Dialect) -> ImportedLog:
     for record in records:
         name = record.id or sha256(repr(_content(record)).encode()).hexdigest()[:26]
         unique.setdefault(name, replace(record, id=name))
-    if entries.skipped:
-        first = min(entries.skipped)
+    if rows.skipped:
+        first = min(rows.skipped)
         table.notices.append(
-            Notice(f"Skipped {counted(len(entries.skipped), 'row')} with no calibration (row {first} is the first).")
+            Notice(f"Skipped {counted(len(rows.skipped), 'row')} with no calibration (row {first} is the first).")
         )
     if repeats := len(records) - len(unique):
         table.notices.append(Notice(f"Skipped {counted(repeats, 'row')} that repeated another."))
-    columns = {"time": entries.time_heading} | {role: table.headings[index] for role, index in roles.items()}
-    return ImportedLog(_log(unique.values()), columns, len(entries.skipped) + repeats, tuple(table.notices), exported)
+    columns = {"time": rows.time_heading} | {role: table.headings[index] for role, index in roles.items()}
+    return ImportedLog(_log(unique.values()), columns, len(rows.skipped) + repeats, tuple(table.notices), exported)
 
 
 def new_records(existing: ProbeLog, imported: ProbeLog) -> ProbeLog:

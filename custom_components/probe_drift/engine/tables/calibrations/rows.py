@@ -9,14 +9,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..records import Coefficients, Conditions
-from .errors import TableError
-from .headings import folded, words
-from .numerals import is_missing, numeral
-from .table import Column, Table
-from .times import read_times
-from .timing import TimeColumns
-from .values import QUANTITIES, Values, converted, read_values
+from ...records import Coefficients, Conditions
+from ..errors import TableError
+from ..text.headings import folded, words
+from ..text.table import Column, Table
+from ..times.columns import TimeColumns
+from ..times.posix import read_times
+from ..values.numerals import is_missing, numeral
+from ..values.parsing import CONDITIONS, Values, converted, read_values
 
 COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average|avg|median|min\w*|max\w*|count|std ?dev)\W*")
@@ -29,11 +29,11 @@ Choice = TypeVar("Choice", bound=StrEnum)
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class DatedRow:
     """One dated row. Cells are found by their role, and a role that the file lacks is blank."""
 
     time: float
-    row: int
+    number: int
     _index: int
     _columns: Mapping[str, Column]
     _values: Mapping[str, Values]
@@ -45,7 +45,7 @@ class Entry:
     def error(self, reason: str, role: str, **placeholders: object) -> TableError:
         """Return an error about a cell."""
         if role not in self._columns:
-            return TableError("missing_value", row=self.row, column=role)
+            return TableError("missing_value", row=self.number, column=role)
         return self._columns[role].error(reason, self._index, **placeholders)
 
     def optional(self, role: str) -> float | None:
@@ -82,7 +82,11 @@ class Entry:
 
     def conditions(self) -> Conditions:
         """Return the temperature, pressure and salinity."""
-        return Conditions(self.optional("temperature"), self.optional("pressure"), self.optional("salinity"))
+        temperature, guess = self.optional("temperature"), self.optional("guessed_temperature")
+        guessed = temperature is None and guess is not None
+        return Conditions(
+            guess if guessed else temperature, self.optional("pressure"), self.optional("salinity"), guessed=guessed
+        )
 
     def coefficients(self) -> Coefficients:
         """Return a calibration that is already fitted."""
@@ -99,7 +103,7 @@ class Entry:
         return Coefficients(**values, conditions=self.conditions())
 
 
-class Entries:
+class DatedRows:
     """The dated rows of a calibration file. `skipped` lists the rows that held no calibration."""
 
     def __init__(
@@ -121,10 +125,10 @@ class Entries:
         self._values = {role: _numbers(table, role, self._columns[role], exported) for role in numbers}
         self.time_heading = self._times.source.heading
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[DatedRow]:
         times, rows = self._times.seconds[self._dated].tolist(), self._times.source.rows[self._dated].tolist()
         for index, (time, row) in enumerate(zip(times, rows, strict=True)):
-            yield Entry(time, row, index, self._columns, self._values)
+            yield DatedRow(time, row, index, self._columns, self._values)
 
     def unit(self, role: str) -> str:
         """Return the unit written beside a column's numbers."""
@@ -146,10 +150,10 @@ class Entries:
 
 def _numbers(table: Table, role: str, column: Column, exported: bool) -> Values:
     values = read_values(table, column, sentinels=not exported and role != "covariance")
-    if exported or (quantity := QUANTITIES.get(role.removeprefix("zero_"))) is None:
+    if exported or (condition := CONDITIONS.get(role.removeprefix("zero_"))) is None:
         return values
-    numbers, outside = converted(column, values, quantity)
+    numbers, outside = converted(column, values, condition)
     if outside.any():
-        low, high = quantity.limits
-        raise column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=quantity.unit)
+        low, high = condition.limits
+        raise column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=condition.unit)
     return values._replace(numbers=numbers)

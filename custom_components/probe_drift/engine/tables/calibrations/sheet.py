@@ -4,14 +4,14 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from ..oxygen.kinds import PointKind
-from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point
-from .entries import COEFFICIENTS, Entries, Entry
-from .errors import Notice, TableError, shown
+from ...oxygen.kinds import PointKind
+from ...records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point
+from ..errors import Notice, TableError, shown
+from ..text.headings import listed, units_in, words
+from ..text.table import Table
+from ..values.numerals import is_missing, numeral
 from .export import Record
-from .headings import listed, units_in, words
-from .numerals import is_missing, numeral
-from .table import Table
+from .rows import COEFFICIENTS, DatedRow, DatedRows
 
 TEXT_ROLES = ("note", "service", "excluded", "probe")
 
@@ -95,27 +95,27 @@ def _only(table: Table, role: str, found: list[int]) -> int:
     raise TableError("ambiguous_column", name=role, columns=listed(table.headings[index] for index in found))
 
 
-def sheet_records(table: Table, entries: Entries, roles: Mapping[str, int]) -> list[Record]:
-    """Return the records in a sheet, without ids. Dated rows that hold none are added to `entries.skipped`."""
+def sheet_records(table: Table, rows: DatedRows, roles: Mapping[str, int]) -> list[Record]:
+    """Return the records in a sheet, without ids. Dated rows that hold none are added to `rows.skipped`."""
     units = {
-        role: entries.unit(role) or next((u for u in units_in(table.headings[roles[role]]) if u in ("mV", "V")), "")
+        role: rows.unit(role) or next((u for u in units_in(table.headings[roles[role]]) if u in ("mV", "V")), "")
         for role in ("air", "zero")
         if role in roles
     }
     records: list[Record] = []
     probes: dict[str, None] = {}
     unknown: dict[str, None] = {}
-    for entry in entries:
-        if len(set(units.values()) - {""}) > 1 and entry.optional("zero") is not None:
-            raise entry.error("mixed_units", "zero", unit=units["air"])
-        job = _maintenance(entry)
-        if job is None and not is_missing(entry.text("service")):
-            unknown[entry.text("service")] = None
-        found = [record for record in (job, _calibration(entry)) if record]
+    for row in rows:
+        if len(set(units.values()) - {""}) > 1 and row.optional("zero") is not None:
+            raise row.error("mixed_units", "zero", unit=units["air"])
+        job = _maintenance(row)
+        if job is None and not is_missing(row.text("service")):
+            unknown[row.text("service")] = None
+        found = [record for record in (job, _calibration(row)) if record]
         if not found:
-            entries.skipped.append(entry.row)
-        elif entry.text("probe"):
-            probes[entry.text("probe")] = None
+            rows.skipped.append(row.number)
+        elif row.text("probe"):
+            probes[row.text("probe")] = None
         records += found
     if len(probes) > 1:
         raise TableError("several_series", column=table.headings[roles["probe"]], names=listed(probes))
@@ -125,32 +125,28 @@ def sheet_records(table: Table, entries: Entries, roles: Mapping[str, int]) -> l
     return records
 
 
-def _note(entry: Entry) -> str:
-    return unicodedata.normalize("NFC", entry.text("note"))
+def _note(row: DatedRow) -> str:
+    return unicodedata.normalize("NFC", row.text("note"))
 
 
-def _maintenance(entry: Entry) -> MaintenanceRecord | None:
+def _maintenance(row: DatedRow) -> MaintenanceRecord | None:
     for kind, pattern in _MAINTENANCE:
-        if pattern.search(words(entry.text("service")).replace(" the ", " ")):
-            return MaintenanceRecord(
-                id="", time=entry.time, kind=kind, note=_note(entry), excluded=entry.flag("excluded")
-            )
+        if pattern.search(words(row.text("service")).replace(" the ", " ")):
+            return MaintenanceRecord(id="", time=row.time, kind=kind, note=_note(row), excluded=row.flag("excluded"))
     return None
 
 
-def _calibration(entry: Entry) -> CalibrationRecord | None:
-    note, excluded = _note(entry), entry.flag("excluded")
-    if any(entry.optional(role) is not None for role in COEFFICIENTS):
-        return CalibrationRecord(
-            id="", time=entry.time, coefficients=entry.coefficients(), note=note, excluded=excluded
-        )
-    air, zero = entry.optional("air"), entry.optional("zero")
+def _calibration(row: DatedRow) -> CalibrationRecord | None:
+    note, excluded = _note(row), row.flag("excluded")
+    if any(row.optional(role) is not None for role in COEFFICIENTS):
+        return CalibrationRecord(id="", time=row.time, coefficients=row.coefficients(), note=note, excluded=excluded)
+    air, zero = row.optional("air"), row.optional("zero")
     if air is None and zero is None:
         return None
-    conditions = entry.conditions()
-    points = [Point(kind=PointKind.AIR, samples=(entry.required("air"),), conditions=conditions)]
+    conditions = row.conditions()
+    points = [Point(kind=PointKind.AIR, samples=(row.required("air"),), conditions=conditions)]
     if zero is not None:
-        if (temperature := entry.optional("zero_temperature")) is not None:
+        if (temperature := row.optional("zero_temperature")) is not None:
             conditions = Conditions(temperature, conditions.pressure, conditions.salinity)
         points.append(Point(kind=PointKind.ZERO, samples=(zero,), conditions=conditions))
-    return CalibrationRecord(id="", time=entry.time, points=tuple(points), note=note, excluded=excluded)
+    return CalibrationRecord(id="", time=row.time, points=tuple(points), note=note, excluded=excluded)

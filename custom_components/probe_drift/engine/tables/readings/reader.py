@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import Notice, TableError, counted, shown
-from .headings import find_column, listed, matching, units_in, words
-from .numerals import is_missing, numeral
-from .table import Body, Column, Dialect, Table
-from .times import Times, read_times
-from .timing import find_time_columns
-from .values import QUANTITIES, converted, read_values
+from ..errors import Notice, TableError, counted, shown
+from ..text.headings import find_column, listed, matching, units_in, words
+from ..text.table import Body, Column, Dialect, Table
+from ..times.columns import find_time_columns
+from ..times.posix import Times, read_times
+from ..values.numerals import is_missing, numeral
+from ..values.parsing import CONDITIONS, converted, read_values
 
 MAX_READINGS_BYTES = 500_000_000
 MAX_READINGS_ROWS = 10_000_000
@@ -80,7 +80,7 @@ def read_readings(
         return _Source(find_column(name, table.headings), sensor)
 
     main = source(value)
-    extras = {quantity: source(name) for quantity, name in (conditions or {}).items()}
+    extras = {condition: source(name) for condition, name in (conditions or {}).items()}
     if key is None and sensor is not None:
         raise TableError("unknown_column", name="entity_id", columns=listed(table.headings))
     wanted = [*when.indices, main.index, *(extra.index for extra in extras.values())]
@@ -100,13 +100,13 @@ def read_readings(
             )
 
     found = {}
-    for quantity, extra in extras.items():
+    for condition, extra in extras.items():
         if extra.sensor == main.sensor:
-            found[quantity] = _condition(table, own.columns[extra.index], quantity)[kept]
+            found[condition] = _condition(table, own.columns[extra.index], condition)[kept]
         else:
             other = _part(body, _rows_of(table, sensors, extra.sensor))
-            states = _condition(table, other.columns[extra.index], quantity)
-            found[quantity] = _held(read_times(table, other, when).seconds, states, times.seconds[kept])
+            states = _condition(table, other.columns[extra.index], condition)
+            found[condition] = _held(read_times(table, other, when).seconds, states, times.seconds[kept])
     if time is None or value is None:
         table.notices.insert(
             0, Notice(f"Times are from “{shown(times.source.heading)}”, readings from “{shown(column.heading)}”.")
@@ -216,14 +216,14 @@ def _count(table: Table, template: str, column: Column, rows: NDArray[np.bool_])
 
 
 def _condition(table: Table, column: Column, name: str) -> NDArray[np.float64]:
-    quantity = QUANTITIES[name]
-    numbers, outside = converted(column, read_values(table, column), quantity)
+    condition = CONDITIONS[name]
+    numbers, outside = converted(column, read_values(table, column), condition)
     present = ~np.isnan(numbers)
     if not present.any():
         raise TableError("no_readings", column=column.heading)
     if outside.sum() > present.sum() / 2:
-        low, high = quantity.limits
-        raise column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=quantity.unit)
+        low, high = condition.limits
+        raise column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=condition.unit)
     _count(table, f"Ignored an impossible {name} in {{}}", column, outside)
     return np.where(outside, np.nan, numbers)
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .notes import protected
-from .table import CHUNK
+from ..text.escaping import protected
+from ..text.table import CHUNK
 
 
 def write_series(times: ArrayLike, columns: Mapping[str, ArrayLike]) -> Iterator[str]:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from .errors import Notice, TableError
+from ..errors import Notice, TableError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from .errors import TableError
+from ..errors import TableError
 
 _LONGEST_HEADING = 200
 _TIME_WORD = re.compile(

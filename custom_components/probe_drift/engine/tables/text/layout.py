@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
-from .errors import TableError
+from ..errors import TableError
+from ..times.components import find_parts
+from ..times.formats import is_date
+from ..values.numerals import numeral
 from .headings import is_unit, names_time
-from .numerals import numeral
-from .parts import find_parts
-from .spellings import is_date
 
 HEAD_ROWS = 1000
 MAX_COLUMNS = 1000

@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import Notice, TableError, too_large
 from .encoding import find_encoding, lines
-from .errors import Notice, TableError, too_large
 from .headings import folded
 from .layout import Row, find_layout, split_rows, time_likeness, trimmed
 

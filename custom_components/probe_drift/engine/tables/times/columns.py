@@ -6,13 +6,13 @@ from datetime import tzinfo
 from types import MappingProxyType
 from typing import NamedTuple
 
-from .errors import TableError
-from .headings import find_column, listed, names_other_time, names_time, words
-from .layout import time_likeness
-from .numerals import is_missing
-from .parts import find_parts, split_parts
-from .spellings import is_clock, is_date
-from .table import Table
+from ..errors import TableError
+from ..text.headings import find_column, listed, names_other_time, names_time, words
+from ..text.layout import time_likeness
+from ..text.table import Table
+from ..values.numerals import is_missing
+from .components import find_parts, split_parts
+from .formats import is_clock, is_date
 from .zones import zone_named
 
 _CLOCK_HEADING = re.compile(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .headings import words
+from ..text.headings import words
 
 _PARTS = {
     part: re.compile(rf"(?:# )?(?:{pattern})(?: (?:utc|gmt|local|rtm))?")

@@ -6,8 +6,8 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import Notice
-from .table import Column, DateOrder, Table
+from ..errors import Notice
+from ..text.table import Column, DateOrder, Table
 from .zones import DAY
 
 _YEARS = (1950, 2150)

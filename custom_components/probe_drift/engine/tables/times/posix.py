@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .dates import midnights, read_days
-from .errors import Notice, TableError, counted
-from .layout import EPOCH_SECONDS, SERIAL_DAYS
-from .numerals import numeral
-from .parts import spelled_clock, spelled_date, split_parts, with_colons
-from .spellings import read_fields
-from .table import Body, Column, Table
-from .timing import TimeColumns
+from ..errors import Notice, TableError, counted
+from ..text.layout import EPOCH_SECONDS, SERIAL_DAYS
+from ..text.table import Body, Column, Table
+from ..values.numerals import numeral
+from .columns import TimeColumns
+from .components import spelled_clock, spelled_date, split_parts, with_colons
+from .date_order import midnights, read_days
+from .formats import read_fields
 from .zones import DAY, place, zone_named
 
 _SERIAL_1970 = 25569.0

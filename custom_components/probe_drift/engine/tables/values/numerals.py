@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from .headings import UNITS, folded
+from ..text.headings import UNITS, folded
 
 _MISSING = re.compile(
     r"|[-+]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|nd|null|nil|none|unavailable|unknown|missing|no data|undefined"

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE, is_sentinel
-from .errors import Notice
-from .headings import units_in, words
+from ...inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE, is_sentinel
+from ..errors import Notice
+from ..text.headings import units_in, words
+from ..text.table import Column, Table
 from .numerals import is_missing, numeral, proven_marks
-from .table import Column, Table
 
 # No logger's code for "no reading" is smaller than this.
 _SMALLEST_SENTINEL = 800.0
@@ -27,7 +27,7 @@ class Values(NamedTuple):
     unit: str
 
 
-class Quantity(NamedTuple):
+class Condition(NamedTuple):
     """A condition's unit and range, and the factor and offset that convert each other unit to it."""
 
     unit: str
@@ -35,9 +35,9 @@ class Quantity(NamedTuple):
     conversions: Mapping[str, tuple[float, float]]
 
 
-QUANTITIES = {
-    "temperature": Quantity("°C", TEMPERATURE_RANGE, {"°C": (1, 0), "°F": (5 / 9, -160 / 9), "K": (1, -273.15)}),
-    "pressure": Quantity(
+CONDITIONS = {
+    "temperature": Condition("°C", TEMPERATURE_RANGE, {"°C": (1, 0), "°F": (5 / 9, -160 / 9), "K": (1, -273.15)}),
+    "pressure": Condition(
         "hPa",
         PRESSURE_RANGE,
         {
@@ -51,7 +51,7 @@ QUANTITIES = {
             "inHg": (33.863887, 0),
         },
     ),
-    "salinity": Quantity("g/kg", SALINITY_RANGE, {}),
+    "salinity": Condition("g/kg", SALINITY_RANGE, {}),
 }
 
 
@@ -78,12 +78,12 @@ def read_values(table: Table, column: Column, *, sentinels: bool = True) -> Valu
     return Values(numbers, unreadable, unit)
 
 
-def converted(column: Column, values: Values, quantity: Quantity) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Return values in the quantity's unit, going by the cells, heading or units row, and which are out of range."""
+def converted(column: Column, values: Values, condition: Condition) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Return values in the condition's unit, going by the cells, heading or units row, and which are out of range."""
     named = [values.unit, *units_in(column.heading), *units_in(column.unit)]
-    factor, offset = next((quantity.conversions[unit] for unit in named if unit in quantity.conversions), (1, 0))
+    factor, offset = next((condition.conversions[unit] for unit in named if unit in condition.conversions), (1, 0))
     numbers = values.numbers if (factor, offset) == (1, 0) else np.round(values.numbers * factor + offset, 10)
-    return numbers, (numbers < quantity.limits[0]) | (numbers > quantity.limits[1])
+    return numbers, (numbers < condition.limits[0]) | (numbers > condition.limits[1])
 
 
 def _plain_numbers(cells: NDArray[Any], mark: str) -> NDArray[np.float64] | None:

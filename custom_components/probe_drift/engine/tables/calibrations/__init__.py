@@ -1,0 +1,1 @@
+"""A probe's calibrations and maintenance, in and out."""

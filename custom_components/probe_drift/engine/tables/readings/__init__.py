@@ -1,0 +1,1 @@
+"""A logger's readings, in and out."""

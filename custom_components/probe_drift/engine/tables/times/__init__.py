@@ -1,0 +1,1 @@
+"""The second stage: columns of text become POSIX seconds."""

@@ -1,0 +1,1 @@
+"""The third stage: columns of text become numbers in known units."""
