@@ -4,6 +4,7 @@ from .correction import correct
 from .drift import MODELS, Break, Corrected, Mode
 from .drift.calibration import Calibration, CalibrationError, regress
 from .oxygen.physics import solubility
+from .planning import next_calibration
 
 __all__ = [
     "MODELS",
@@ -13,6 +14,7 @@ __all__ = [
     "Corrected",
     "Mode",
     "correct",
+    "next_calibration",
     "regress",
     "solubility",
 ]

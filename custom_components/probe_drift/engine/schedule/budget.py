@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
 from ..drift import DriftModel
+from .scale import Scale
 
 _DAY = 86400.0
-# Turns a relative standard deviation into a 95 % error in percent.
-_PERCENT_95 = 196.0
 # A budgeted calibration is put off until the forecast error has reached this share of the tolerance.
 _WORTHWHILE = 0.75
 # With fewer calibrations than this a probe is new: its forecast error is mostly the prior's.
@@ -38,17 +37,19 @@ class Rule(StrEnum):
     BUDGET = "budget"
     TOLERANCE = "tolerance"
     LONGEST_INTERVAL = "longest_interval"
+    WATCH = "watch"
 
 
 @dataclass(frozen=True, slots=True)
 class ScheduleSettings:
-    """The paper's T0 and Tmax in seconds, its α, and the 95 % error in percent to stay within (None for no limit)."""
+    """The paper's T0 and Tmax in seconds, its α, and the 95 % error on `scale` to stay within (None for no limit)."""
 
     initial_interval: float = 14 * _DAY
     longest_interval: float = 60 * _DAY
     learning_rate: float = 0.1
     measure: Measure = Measure.FORECAST
     tolerance: float | None = 5.0
+    scale: Scale = field(default_factory=Scale)
 
     def __post_init__(self) -> None:
         if not 0 < self.initial_interval <= self.longest_interval < math.inf:
@@ -56,7 +57,7 @@ class ScheduleSettings:
         if not 0 <= self.learning_rate <= 1:
             raise ValueError(f"The learning rate must be from 0 to 1, not {self.learning_rate!r}")
         if self.tolerance is not None and not 0 < self.tolerance < math.inf:
-            raise ValueError(f"The tolerance must be a positive percentage or None, not {self.tolerance!r}")
+            raise ValueError(f"The tolerance must be a positive number or None, not {self.tolerance!r}")
         object.__setattr__(self, "measure", Measure(self.measure))
 
 
@@ -74,6 +75,9 @@ def uncertainty(drift: DriftModel, time: float, settings: ScheduleSettings) -> f
     if math.isnan(drift.correct_now(time, 0.0)[0]):
         return None
     if settings.measure is Measure.PUBLISHED:
+        # The paper's measure is made of relative errors, which mean nothing on a scale with no true zero.
+        if not settings.scale.relative:
+            return None
         _, baseline, sensitivity = drift.forecast(time - drift.calibrations[-1].time)
         # A baseline of exactly zero has no relative error, and is left out of the mean.
         errors = [error for error in (baseline, sensitivity) if math.isfinite(error)]
@@ -81,7 +85,7 @@ def uncertainty(drift: DriftModel, time: float, settings: ScheduleSettings) -> f
     if len(drift.calibrations) < _NEW:
         return None
     # Looking a fixed time past the calibration keeps dates still, and an overdue probe from taking ever more.
-    return drift.forecast(settings.initial_interval)[0]
+    return drift.forecast(settings.initial_interval)[0] / settings.scale.std(settings.tolerance)
 
 
 def allocate(
@@ -107,11 +111,11 @@ def allocate(
     return result
 
 
-def due(drift: DriftModel, rate: float, settings: ScheduleSettings) -> Due:
+def due(drift: DriftModel, rate: float, settings: ScheduleSettings, *, put_off: bool = True) -> Due:
     """Return when a probe that `allocate` gave `rate` is next due.
 
     The budget's date stands if the forecast error is then between three quarters of the tolerance and all of it.
-    Otherwise it moves to the nearer of those two moments.
+    Otherwise it moves to the nearer of those two moments, but to a later one only with `put_off`.
     """
     if not drift.calibrations:
         raise ValueError("A probe that was never calibrated has no due date")
@@ -123,7 +127,9 @@ def due(drift: DriftModel, rate: float, settings: ScheduleSettings) -> Due:
         budget = max(budget, _SOONEST * settings.initial_interval)
     interval, unreachable = budget, False
     if settings.tolerance is not None:
-        interval, unreachable = _within_tolerance(drift, budget, settings.tolerance / _PERCENT_95, settings)
+        interval, unreachable = _within_tolerance(drift, budget, settings.scale.std(settings.tolerance), settings)
+    if not put_off:
+        interval = min(interval, budget)
     rule = Rule.BUDGET if interval == budget else Rule.TOLERANCE
     if math.isclose(interval, settings.longest_interval):
         rule = Rule.LONGEST_INTERVAL
@@ -131,7 +137,7 @@ def due(drift: DriftModel, rate: float, settings: ScheduleSettings) -> Due:
 
 
 def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: ScheduleSettings) -> tuple[float, bool]:
-    """Return the interval under a limit on the relative standard deviation, and whether the limit is out of reach."""
+    """Return the interval under a limit on the forecast error, and whether the limit is out of reach."""
     count = len(drift.calibrations)
     soonest = min(budget, settings.initial_interval * (_SOONEST_WHILE_NEW if count < _NEW else _SOONEST))
     if drift.doubts_latest:
