@@ -1,4 +1,4 @@
-"""Drifting oxygen probes behind real HTTP servers on 127.0.0.1, for the demo and the tests.
+"""Drifting oxygen and pH probes behind real HTTP servers on 127.0.0.1, for the demo and the tests.
 
     tank = Tank(saturation=88, temperature=25)            # clock=ManualClock() to move time by hand
     probe = Probe("ageing", tank, age=30 * DAY, response_time=5)
@@ -17,6 +17,10 @@
         await logger.reboot()
         logger.requests                                   # all that it was asked
 
+    electrode = Electrode("inverting", tank)              # any of BOARDS; `tank.ph` is its truth
+    thermometer = Thermometer(tank, tied_to=electrode)    # goes along into the buffers
+    electrode.move("7.00", temperature=18)                # or "4.01", "6.86", "9.18", "10.01", "tank"
+
 `LOGGERS` maps each make to its class; all take the same arguments. What is particular to a make is an attribute of
 its class, such as `ESPHomeLogger.firmware`. Every make reports a channel in the source's own unit, rounded as the
 device would; Tasmota and Shelly expect volts. `Replay` serves a column of a CSV file. Under frozen time, call
@@ -26,7 +30,9 @@ device would; Tasmota and Shelly expect volts. `Replay` serves a column of a CSV
 from collections.abc import Mapping
 
 from .control import ControlPanel
+from .electrode import BOARDS, Board, Electrode
 from .faults import Misbehaviour
+from .immersion import Immersed
 from .makes.apex import ApexLogger
 from .makes.campbell import CampbellLogger
 from .makes.esphome import ESPHomeLogger
@@ -39,14 +45,18 @@ from .server import SimulatedLogger
 from .sources import DAY, ManualClock, Replay, Settable, Source, Tank, Thermometer
 
 __all__ = [
+    "BOARDS",
     "CHARACTERS",
     "DAY",
     "LOGGERS",
     "ApexLogger",
+    "Board",
     "CampbellLogger",
     "Character",
     "ControlPanel",
     "ESPHomeLogger",
+    "Electrode",
+    "Immersed",
     "JsonLogger",
     "ManualClock",
     "Misbehaviour",

@@ -7,7 +7,21 @@ import signal
 from collections.abc import Sequence
 from contextlib import AsyncExitStack
 
-from . import CHARACTERS, DAY, LOGGERS, ControlPanel, Probe, Replay, SimulatedLogger, Source, Tank, Thermometer
+from . import (
+    BOARDS,
+    CHARACTERS,
+    DAY,
+    LOGGERS,
+    ControlPanel,
+    Electrode,
+    Immersed,
+    Probe,
+    Replay,
+    SimulatedLogger,
+    Source,
+    Tank,
+    Thermometer,
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -16,6 +30,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--port", type=int, default=0, help="the control page's port; the loggers take the next ones")
     parser.add_argument("--password", help="make the loggers ask for a login")
     parser.add_argument("--response-time", type=float, default=90.0, metavar="SECONDS", help="for 98 %% of a step")
+    parser.add_argument("--ph", choices=BOARDS, help="serve a pH electrode on this board in place of the oxygen probes")
     parser.add_argument("--replay", metavar="CSV", help="serve a column of this file in place of the probes")
     parser.add_argument("--column", default="raw", help="the column to replay")
     parser.add_argument("--interval", type=float, default=5.0, metavar="SECONDS", help="between replayed rows")
@@ -23,16 +38,20 @@ def _parser() -> argparse.ArgumentParser:
 
 
 async def _serve(options: argparse.Namespace) -> None:
-    tank = Tank(saturation_swing=6, temperature_swing=0.8)
-    probes: dict[str, Probe] = {}
+    tank = Tank(saturation_swing=6, temperature_swing=0.8, ph_swing=0.1)
+    electrode = None
+    probes: dict[str, Immersed] = {}
     channels: dict[str, Source] = {}
     if options.replay:
         channels["Replay"] = Replay(options.replay, options.column, interval=options.interval)
+    elif options.ph:
+        electrode = Electrode(options.ph, tank, age=30 * DAY, response_time=options.response_time)
+        probes["pH"] = channels["pH"] = electrode
     else:
         for seed, character in enumerate(CHARACTERS):
             probe = Probe(character, tank, age=30 * DAY, response_time=options.response_time, seed=seed)
             probes[f"DO {character}"] = channels[f"DO {character}"] = probe
-    channels["Water Temp"] = Thermometer(tank)
+    channels["Water Temp"] = Thermometer(tank, tied_to=electrode)
 
     async with AsyncExitStack() as stack:
         for offset, make in enumerate(LOGGERS if options.make == "all" else [options.make], start=1):

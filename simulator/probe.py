@@ -5,11 +5,11 @@ import random
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from types import MappingProxyType
+from typing import override
 
+from .immersion import Immersed
 from .sources import DAY, Tank
-
-# A first-order lag covers 98 % of a step in this many time constants.
-_TIME_CONSTANTS = math.log(50)
 
 
 class Place(StrEnum):
@@ -42,12 +42,15 @@ CHARACTERS: Mapping[str, Character] = {
 }
 
 
-class Probe:
+class Probe(Immersed):
     """A probe in a tank, on the tank's clock. Its drift depends only on its character, seed and age.
 
     `air_signal` is what it gave in air at 25 °C when new, `age` its age now in seconds, `response_time` how long it
     takes for 98 % of a step (0 for no lag), and `temperature_coefficient` its gain per °C.
     """
+
+    places = MappingProxyType({"tank": "Tank", "air": "Air", "zero": "Zero solution"})
+    truth_unit = "%"
 
     def __init__(
         self,
@@ -61,32 +64,13 @@ class Probe:
         temperature_coefficient: float = 0.022,
         seed: int = 0,
     ) -> None:
-        if not response_time >= 0:
-            raise ValueError("the response time must be zero or more")
+        super().__init__(tank, age, response_time)
         self.character = CHARACTERS[character] if isinstance(character, str) else character
-        self.tank = tank or Tank()
         self.unit = unit
         self.air_signal = air_signal
-        self.response_time = response_time
         self.temperature_coefficient = temperature_coefficient
-        self.born = self.tank.clock() - age
-        self.place = Place.TANK
         self._random = random.Random(seed)
         self._waves = [(days * DAY, self._random.uniform(0, 2 * math.pi)) for days in (11, 23, 47)]
-        self._moved = self.born
-        self._gap = 0.0
-
-    @property
-    def truth(self) -> float:
-        """The true saturation of the tank now, in percent."""
-        return self.tank.saturation_at(self.tank.clock())
-
-    def move(self, place: Place | str) -> None:
-        """Put the probe somewhere else. Its signal follows with a lag."""
-        now = self.tank.clock()
-        sensed = self._sensed(now)
-        self.place = Place(place)
-        self._moved, self._gap = now, sensed - self._surroundings(now, self.place)
 
     def baseline_at(self, when: float) -> float:
         """Return the true signal without oxygen."""
@@ -101,12 +85,13 @@ class Probe:
 
     def signal_at(self, when: float, place: Place | str = Place.TANK) -> float:
         """Return the settled signal, free of noise, that the probe would give in a place at any time."""
-        return self._signal(when, self._surroundings(when, Place(place)))
+        return self._signal(when, self._surroundings(when, place))
 
     def noise(self) -> float:
         """Draw one measurement's noise."""
         return self._random.gauss(0, self.character.noise * self.air_signal)
 
+    @override
     def measure(self) -> float | None:
         """Return the signal now, with lag and noise, or None during an invalid stretch."""
         now = self.tank.clock()
@@ -114,16 +99,9 @@ class Probe:
             return None
         return self._signal(now, self._sensed(now)) + self.noise()
 
-    def _days(self, when: float) -> float:
-        return max(0.0, when - self.born) / DAY
-
-    def _surroundings(self, when: float, place: Place) -> float:
-        return {Place.TANK: self.tank.saturation_at(when), Place.AIR: 100.0, Place.ZERO: 0.0}[place]
-
-    def _sensed(self, when: float) -> float:
-        elapsed = max(0.0, when - self._moved)
-        remaining = math.exp(-_TIME_CONSTANTS * elapsed / self.response_time) if self.response_time else 0.0
-        return self._surroundings(when, self.place) + self._gap * remaining
+    @override
+    def _surroundings(self, when: float, place: str) -> float:
+        return {Place.TANK: self.tank.saturation_at(when), Place.AIR: 100.0, Place.ZERO: 0.0}[Place(place)]
 
     def _signal(self, when: float, saturation: float) -> float:
         warmth = math.exp(self.temperature_coefficient * (self.tank.temperature_at(when) - 25))

@@ -52,13 +52,15 @@ class Settable:
 
 @dataclass
 class Tank:
-    """Water whose oxygen (% saturation) and temperature (°C) swing once a day about means that can be set."""
+    """Water whose oxygen (% saturation), temperature (°C) and pH swing once a day about means that can be set."""
 
     saturation: float = 88.0
     temperature: float = 25.0
     saturation_swing: float = 0.0
     temperature_swing: float = 0.0
     clock: Clock = wall_clock
+    ph: float = 8.1
+    ph_swing: float = 0.0
 
     def saturation_at(self, when: float) -> float:
         """Return the true saturation."""
@@ -68,22 +70,34 @@ class Tank:
         """Return the true temperature."""
         return self.temperature + self.temperature_swing * _time_of_day(when)
 
+    def ph_at(self, when: float) -> float:
+        """Return the true pH."""
+        return self.ph + self.ph_swing * _time_of_day(when)
+
 
 def _time_of_day(when: float) -> float:
     """Swing between -1 before dawn and 1 in the afternoon, by UTC."""
     return math.cos(2 * math.pi * (when / DAY - 16 / 24))
 
 
+class Tempered(Protocol):
+    """Anything that has a temperature."""
+
+    def temperature_at(self, when: float) -> float:
+        """Return it in °C."""
+
+
 @dataclass
 class Thermometer:
-    """A DS18B20 in a tank."""
+    """A DS18B20 in a tank, or tied to an electrode that takes it along into the buffers."""
 
     tank: Tank
     unit: str | None = "°C"
+    tied_to: Tempered | None = None
 
     def measure(self) -> float:
         """Return the temperature in the sensor's steps of 1/16 °C."""
-        celsius = round(self.tank.temperature_at(self.tank.clock()) * 16) / 16
+        celsius = round((self.tied_to or self.tank).temperature_at(self.tank.clock()) * 16) / 16
         return celsius * 1.8 + 32 if self.unit == "°F" else celsius
 
 

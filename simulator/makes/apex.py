@@ -68,7 +68,7 @@ class ApexLogger(SimulatedLogger):
         return [
             {
                 "did": self._did(name),
-                "type": "Temp" if self._is_temperature(name) else "DO",
+                "type": "Temp" if self._is_temperature(name) else "pH" if self.channels[name].unit == "pH" else "DO",
                 "name": name,
                 "value": self._measure(name, 1 if self._is_temperature(name) else 2),
             }

@@ -47,7 +47,7 @@ class ReefPiLogger(SimulatedLogger):
         if path in {"phprobes", "tcs"}:
             items = [
                 {"id": self.key(name).partition("/")[2], "name": name, "enable": True, "period": 60}
-                | ({"fahrenheit": source.unit == "°F"} if path == "tcs" else {"transformer": ""})
+                | ({"fahrenheit": source.unit == "°F"} if path == "tcs" else {"chart": {"unit": source.unit or ""}})
                 for name, source in self.channels.items()
                 if self.key(name).startswith(path)
             ]

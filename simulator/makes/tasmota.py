@@ -1,19 +1,23 @@
 """Tasmota's command API, with ADS1115 converters, EZO circuits and DS18B20 thermometers."""
 
+from functools import cached_property
+from itertools import count
 from typing import Literal, override
 
 from aiohttp import web
 
-from ..auth import has_basic
+from ..auth import challenge, has_basic
 from ..faults import drop
-from ..server import SimulatedLogger, compact
+from ..server import HOST, SimulatedLogger, compact
 
 _RANGES_MV = (6144, 4096, 2048, 1024, 512, 256)
+# An EZO circuit's factory address and its field, by its unit.
+_CIRCUITS = {"mg/L": (0x61, "DisolvedOxygen"), "pH": (0x63, "pH")}
 _MAIN_PAGE = "<!DOCTYPE html><html><body>Main Menu</body></html>"
 
 
 class TasmotaLogger(SimulatedLogger):
-    """Volts go to the inputs of an ADS1115, mg/L to EZO circuits, and temperatures to DS18B20s."""
+    """Volts go to the inputs of an ADS1115, mg/L and pH to EZO circuits, and temperatures to DS18B20s."""
 
     make = "tasmota"
     # The first converter has the channels; any others have their inputs open.
@@ -23,39 +27,75 @@ class TasmotaLogger(SimulatedLogger):
     # SetOption64 and SetOption8.
     separator = "-"
     fahrenheit = False
-    # SetOption128 0, and WebServer 1.
+    # SetOption128 0, which serves only a request that the device's own pages could have made, and WebServer 1.
     api: Literal["on", "off", "user"] = "on"
     # Firmware 6.2: the login only in the query, a refusal with status 200, bare nan, and no Sensor12.
     old_firmware = False
+    # What the referer check takes for the device's own IP address.
+    ip_address = HOST
 
     @override
     def key(self, channel: str) -> str:
         if self._is_temperature(channel):
             return f"DS18x20-{self._slot(channel) + 1:012X}/Temperature"
         if channel in self._circuits:
-            return f"{_numbered('EZO', '-', self._circuits, channel)}/DissolvedOxygen"
+            field = self._circuit_field(channel).replace("Disolved", "Dissolved")
+            return f"{_numbered('EZO', '-', self._circuits, channel)}/{field}"
         mode = " differential" if self.differential else ""
         return f"ADS1115-{self.converter_addresses[0]:02x}/A{self._slot(channel)}{mode}"
 
     @override
     def _boot(self) -> None:
         self.range_mv, self.differential = _RANGES_MV[0], False
+        self._found_at_boot = self._on_the_bus()
+
+    @cached_property
+    def circuit_addresses(self) -> dict[str, int]:
+        """Each EZO circuit's bus address. Unless set, it is the first free one from the factory's on."""
+        return {}
+
+    def _on_the_bus(self) -> list[str]:
+        addresses = self.circuit_addresses
+        plugged_in = {
+            name: _CIRCUITS[unit][0] for name, source in self.channels.items() if (unit := source.unit) in _CIRCUITS
+        }
+        for name, factory in plugged_in.items():
+            addresses.setdefault(name, next(each for each in count(factory) if each not in addresses.values()))
+        return sorted(plugged_in, key=addresses.__getitem__)
 
     @property
     def _circuits(self) -> list[str]:
-        return [name for name, source in self.channels.items() if source.unit == "mg/L"]
+        """The circuits that have a number: those that answered at boot. Wiring in a new one takes a boot too."""
+        known = len(self.circuit_addresses)
+        answering = self._on_the_bus()
+        if len(self.circuit_addresses) > known:
+            self._found_at_boot = answering
+        return self._found_at_boot
+
+    def _circuit_field(self, channel: str) -> str:
+        return _CIRCUITS[self.channels[channel].unit or ""][1]
 
     @override
     async def _answer(self, request: web.BaseRequest) -> web.StreamResponse:
-        if request.path == "/cm" and self.api == "off":
+        referer = request.headers.get("Referer", "").upper()
+        if (
+            request.path == "/cm"
+            and self.api == "off"
+            and 7 not in map(referer.find, (self.name.upper(), self.ip_address))
+        ):
             return drop(request)
+        if self._is_main_page(request) and self.login and not has_basic(request, self.login):
+            return challenge('Basic realm="Login Required"')
         status, body = self._route(request)
         response = web.Response(status=status, text=body, headers={"Server": "Tasmota/15.2.0 (ESP32-D0WD)"})
         response.enable_chunked_encoding()
         return response
 
+    def _is_main_page(self, request: web.BaseRequest) -> bool:
+        return request.path == "/" or (request.path == "/cm" and self.api == "user")
+
     def _route(self, request: web.BaseRequest) -> tuple[int, str]:
-        if request.path == "/" or self.api == "user":
+        if self._is_main_page(request):
             return 200, _MAIN_PAGE
         if request.path != "/cm":
             return 404, "File Not Found"
@@ -74,7 +114,8 @@ class TasmotaLogger(SimulatedLogger):
         if command == "status 2":
             return {"StatusFWR": {"Version": "15.2.0(release-tasmota32)"}}
         if command == "i2cscan":
-            return {"I2CScan": "Device(s) found at " + " ".join(map(hex, sorted(self.converter_addresses)))}
+            found = [*self.converter_addresses, *map(self.circuit_addresses.__getitem__, self._on_the_bus())]
+            return {"I2CScan": "Device(s) found at " + " ".join(map(hex, sorted(found)))}
         if command == "sensor12" and not self.old_firmware:
             mode = "Differential" if self.differential else "Single ended"
             settings = f"{mode[0]}{_RANGES_MV.index(self.range_mv)}"
@@ -84,11 +125,13 @@ class TasmotaLogger(SimulatedLogger):
     def _sensors(self) -> dict[str, object]:
         sensors: dict[str, object] = {"Time": "2026-03-14T09:30:00"}
         thermometers = [name for name in self.channels if self._is_temperature(name)]
-        if wired := [name for name in self.channels if name not in thermometers + self._circuits]:
+        circuits, answering = self._circuits, self._on_the_bus()
+        if wired := [name for name in self.channels if name not in thermometers + answering]:
             sensors |= self._converters(wired)
-        for name in self._circuits:
-            label = _numbered("EZO", self.separator, self._circuits, name)
-            sensors[label] = {"DisolvedOxygen": self._measure(name, 2)}
+        for name in circuits:
+            if name in answering:
+                label = _numbered("EZO", self.separator, circuits, name)
+                sensors[label] = {self._circuit_field(name): self._measure(name, 2)}
         for name in thermometers:
             degrees = self._measure(name, 1, celsius=True)
             if self.fahrenheit and isinstance(degrees, int | float):
@@ -103,7 +146,7 @@ class TasmotaLogger(SimulatedLogger):
         floating: dict[str, object] = {f"A{index}": self._counts(0.58 + index / 1000) for index in inputs}
         first = dict(floating)
         for kind, name in self._slots:
-            if not kind and name not in self.channels:
+            if not kind and name not in self.channels and name not in self.circuit_addresses:
                 first.pop(f"A{[each for other, each in self._slots if not other].index(name)}", None)
         first |= {f"A{self._slot(name)}": self._counts(self._measure(name, 9)) for name in wired}
         if len(self.converter_addresses) == 1:

@@ -44,6 +44,16 @@ async def test_channels_are_listed_with_live_values(rig):
     assert ours["DO Raw"].reading.unit == (None if rig.make in {Make.APEX, Make.REEF_PI} else "V")
 
 
+@pytest.mark.parametrize("make", ["esphome", "tasmota", "apex", "campbell", "json"])
+async def test_ph_is_offered_with_its_unit_and_a_kind_of_probe_only_where_the_make_tells_it(build, make):
+    rig = await build(make, {"Board": Settable(1.48), "CO2 reactor": Settable(8.12, "pH")})
+    listed = {channel.key: channel for channel in await rig.logger.list_channels()}
+    board, ph = (listed[key] for key in rig.keys.values())
+    assert (ph.reading.value, ph.reading.unit, ph.analog, ph.quantity) == (8.12, "pH", True, "ph")
+    assert (board.probe_type, ph.probe_type) == (None, "ph_meter" if make == "tasmota" else None)
+    assert board.quantity == ("oxygen" if make == "apex" else None)
+
+
 async def test_stored_keys_are_read_without_listing_and_follow_the_signal(rig):
     assert await rig.values() == TRUE
     rig.device.channels["DO Raw"].value = 0.03

@@ -1,11 +1,14 @@
 import pytest
+from yarl import URL
 
 from custom_components.probe_drift.loggers import (
     ApiDisabledError,
     AuthenticationError,
+    Credentials,
     Fault,
     UnreachableError,
     WrongDeviceError,
+    create_logger,
 )
 from simulator import Settable
 
@@ -69,9 +72,20 @@ async def test_the_temperature_scale_is_followed(build):
 
 @pytest.mark.parametrize("api", ["off", "user"])
 async def test_a_switched_off_api_is_explained(build, api):
-    rig = await build("tasmota", api=api)
+    rig = await build("tasmota", api=api, login=True, ip_address="192.0.2.1")
+    with pytest.raises(AuthenticationError):
+        await rig.connect(None).identify()
     with pytest.raises(ApiDisabledError, match="SetOption128 1"):
         await rig.values()
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost"])
+async def test_the_referer_check_may_stay_on(build, host):
+    rig = await build("tasmota", api="off", login=True)
+    url = URL(rig.device.url).with_host(host)
+    rig.logger = create_logger(rig.make, rig.session, url, Credentials(*rig.device.login))
+    assert await rig.values() == TRUE
+    assert await rig.paths_of_a_poll() == [STATUS]
 
 
 async def test_another_server_that_hangs_up_is_not_blamed_on_that_setting(canned):

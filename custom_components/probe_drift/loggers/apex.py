@@ -10,13 +10,14 @@ from .client import Reply, check_status
 from .driver import Driver, pick
 from .protocol import AuthenticationError, BadReplyError, Channel, Identity, Reading
 from .session_cookie import CookieSession
-from .values import CELSIUS, FAHRENHEIT, elements, members, number, reading, text
+from .values import CELSIUS, FAHRENHEIT, PH, elements, members, number, reading, text
 
 STATUS_PAGES = _JSON, _XML, _REST = "/cgi-bin/status.json", "/cgi-bin/status.xml", "/rest/status"
 # The oxygen module's own type is not documented, so the others are named instead.
 _OTHER_TYPES = frozenset(
-    {"", "temp", "ph", "cond", "digital", "amps", "pwr", "volts", "alk", "ca", "mg", "no3", "po4", "gph", "in", "cm"}
+    {"", "temp", "cond", "digital", "amps", "pwr", "volts", "alk", "ca", "mg", "no3", "po4", "gph", "in", "cm"}
 )
+_QUANTITIES = {"ph": "ph", "do": "oxygen"}
 
 
 class Apex(Driver):
@@ -61,7 +62,8 @@ class Apex(Driver):
         did, name, kind = text(item.get("did")), text(item.get("name")), text(item.get("type")).lower()
         value = number(item.get("value"))
         unit = self._degrees(value) if kind == "temp" and value is not None else None
-        return Channel(did or f"name:{name}", name or did, reading(value, unit), kind not in _OTHER_TYPES)
+        present = reading(value, PH, 0.01) if kind == "ph" else reading(value, unit)
+        return Channel(did or f"name:{name}", name or did, present, kind not in _OTHER_TYPES, _QUANTITIES.get(kind))
 
     def _degrees(self, value: float) -> str | None:
         """Tell the scale, which the status leaves out, from what water with fish in it can be."""

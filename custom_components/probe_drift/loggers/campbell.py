@@ -7,7 +7,7 @@ from typing import override
 from .auth import Scheme
 from .driver import Driver
 from .protocol import BadReplyError, Channel, Fault, Identity, Reading
-from .values import could_be_probe, elements, is_key, members, number, reading, text, unit_of
+from .values import elements, free_channel, is_key, members, number, reading, text, unit_of
 
 LATEST_RECORD = "/?command=DataQuery&uri=dl:Public&format=json&mode=most-recent&p1=1"
 
@@ -55,7 +55,7 @@ class Campbell(Driver):
                 present = reading(None if number(value) in _SENTINELS else value, unit_of(field.get("units")))
                 if stale:
                     present = replace(present, value=None, fault=Fault.STALE)
-                channels.append(Channel(name, text(name), present, could_be_probe(name, present.unit)))
+                channels.append(free_channel(name, text(name), present))
         return channels
 
     def _stands_still(self, record: dict[str, object]) -> bool:

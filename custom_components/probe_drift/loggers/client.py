@@ -1,4 +1,4 @@
-"""HTTP for all drivers: bounded in time and size, kept to one origin, and silent about secrets."""
+"""HTTP for all drivers: bounded in time and size, kept to one host, and silent about secrets."""
 
 import asyncio
 import re
@@ -108,7 +108,9 @@ class Client:
         self, session: aiohttp.ClientSession, url: URL, login: Login | None = None, *, verify_ssl: bool = True
     ) -> None:
         self._session = session
-        self._origin = url.origin()
+        self.origin = url.origin()
+        # With its HTTP API off, Tasmota still serves a request that names the device itself here.
+        self.referer = f"http://{url.host_subcomponent}/"
         self._login = login
         self._verify_ssl = verify_ssl
         self._busy_until = -float("inf")
@@ -136,7 +138,7 @@ class Client:
         """Start a request and leave its body unread. The caller must be `bounded`."""
         if (wait := self._busy_until - time.monotonic()) > 0:
             raise BusyError(wait)
-        url = URL(f"{self._origin}{target}", encoded=True)
+        url = URL(f"{self.origin}{target}", encoded=True)
         async with self._private_session() as session:
             for _ in range(_MAX_REDIRECTS + 1):
                 async with session.request(
@@ -152,14 +154,22 @@ class Client:
                         yield response
                         return
                     url = url.join(URL(response.headers.get(hdrs.LOCATION, ""))).with_user(None)
-                if (url.scheme, url.host, url.port) != (self._origin.scheme, self._origin.host, self._origin.port):
-                    raise BadReplyError("the logger redirects to another address, which is not followed")
+                self._accept_redirect(url)
         raise BadReplyError("the logger redirects in a circle")
+
+    def _accept_redirect(self, url: URL) -> None:
+        """Refuse to leave the origin, unless for HTTPS on the same host, which is then kept to."""
+        if (self.origin.scheme, url.scheme, url.host) == ("http", "https", self.origin.host):
+            self.origin = url.origin()
+            if self._login:
+                self._login.forget_challenge()
+        elif (url.scheme, url.host, url.port) != (self.origin.scheme, self.origin.host, self.origin.port):
+            raise BadReplyError("the logger redirects to another address, which is not followed")
 
     def _private_session(self) -> aiohttp.ClientSession:
         """Borrow the shared session's connections, but not its cookies.
 
-        Its guard against redirects is not needed, since none that leaves the origin is followed.
+        Its guard against redirects is not needed, since none that leaves the host is followed.
         """
         if self._session.closed:
             raise UnreachableError("the HTTP session is closed")
@@ -168,7 +178,7 @@ class Client:
             connector=self._session.connector,
             connector_owner=False,
             cookie_jar=aiohttp.DummyCookieJar(),
-            headers={hdrs.USER_AGENT: agent, hdrs.ACCEPT_ENCODING: "identity"},
+            headers={hdrs.USER_AGENT: agent, hdrs.ACCEPT_ENCODING: "identity", hdrs.REFERER: self.referer},
             middlewares=(self._login,) if self._login else (),
             auto_decompress=False,
             timeout=aiohttp.ClientTimeout(),

@@ -14,7 +14,7 @@ from .client import bounded, check_size
 from .driver import CALL_TIMEOUT, Driver, read_each
 from .events import Event, EventReader
 from .protocol import BadReplyError, Channel, Fault, Identity, Reading, UnreachableError
-from .values import MISSING, could_be_probe, is_key, members, parse_json, reading, text, unit_of
+from .values import MISSING, free_channel, is_key, members, parse_json, reading, text, unit_of
 
 # Nothing marks the end of the opening burst but a pause.
 BURST_PAUSE = 2.0
@@ -62,10 +62,7 @@ class ESPHome(Driver):
         sensors = {state.key: state for state in await self._opening_burst() if state.key}
         self._slugs.update({key: state.slug for key, state in sensors.items()})
         meters_mains = any(state.reading.unit in _MAINS_UNITS for state in sensors.values())
-        return [
-            Channel(key, text(key), state.reading, _is_analog(key, state.reading, meters_mains))
-            for key, state in sensors.items()
-        ]
+        return [_channel(key, state.reading, meters_mains) for key, state in sensors.items()]
 
     async def _opening_burst(self) -> list[_State]:
         states: dict[str, _State] = {}
@@ -202,7 +199,7 @@ def _parse_state(payload: dict[str, object]) -> _State | None:
     return _State(slug, key, name is not None, reading(value, unit_of(payload.get("uom") or shown_unit)))
 
 
-def _is_analog(name: str, present: Reading, meters_mains: bool) -> bool:
+def _channel(key: str, present: Reading, meters_mains: bool) -> Channel:
     if present.unit == "V" and (abs(present.value or 0) > 30 or (meters_mains and not present.value)):
-        return False
-    return could_be_probe(name, present.unit)
+        return Channel(key, text(key), present, analog=False)
+    return free_channel(key, text(key), present)

@@ -7,7 +7,7 @@ from typing import override
 
 from .driver import Driver
 from .protocol import Channel, Identity, Reading
-from .values import MAX_CHANNELS, MISSING, could_be_probe, is_key, members, number, reading, text, unit_of
+from .values import MAX_CHANNELS, MISSING, free_channel, is_key, members, number, reading, text, unit_of
 
 _MAX_DEPTH = 16
 _LABEL_FIELDS = ("name", "id", "key", "label", "sensor", "channel")
@@ -70,7 +70,7 @@ def _walk(node: object, parent: object, path: tuple[str, ...]) -> Iterator[Chann
         key = "/" + "/".join(step.replace("~", "~0").replace("/", "~1") for step in path)
         name = " › ".join(text(step.split("=", 1)[-1]) for step in path) or "value"
         present = _reading(node, parent, path[-1] if path else "")
-        yield Channel(key, name, present, could_be_probe(name, present.unit))
+        yield free_channel(key, name, present)
 
 
 def _follow(document: object, key: str) -> Reading:

@@ -4,7 +4,9 @@ A channel's key is `SENSOR/FIELD`. Tasmota renames a sensor when a second of its
 its `Id`, an ADS1115 by its bus address, and a lone EZO is followed to `EZO-1`.
 """
 
+import asyncio
 import re
+import socket
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,7 +17,7 @@ from .auth import Scheme
 from .client import DroppedError, Reply
 from .driver import Driver, pick
 from .protocol import ApiDisabledError, AuthenticationError, BadReplyError, Channel, Identity, Reading
-from .values import MAX_CHANNELS, is_key, members, number, reading, text, unit_of
+from .values import MAX_CHANNELS, PH, is_key, members, number, reading, text, unit_of
 
 _RECHECK_INTERVAL = 300.0
 _FULL_SCALE = 32768
@@ -143,12 +145,25 @@ class Tasmota(Driver):
         try:
             reply = await self._client.fetch(f"/cm?{urlencode(query, quote_via=quote)}")
         except DroppedError:
-            if _is_tasmota(await self._client.fetch("/")):
+            if await self._refer_by_ip_address():
+                return await self._send(command, with_login)
+            # Behind a password the main page does not say that it is Tasmota's, so the login is asked for first.
+            reply = await self._client.fetch("/")
+            if _is_tasmota(reply):
                 raise ApiDisabledError(_API_OFF) from None
-            raise
+            if not reply.refused:
+                raise
         if reply.status == 200 and (not reply.body or (_is_tasmota(reply) and reply.body.startswith(b"<"))):
             raise ApiDisabledError(_API_OFF)
         return reply
+
+    async def _refer_by_ip_address(self) -> bool:
+        """Name the device by its IP address, as it may not know the name that was typed. Return whether that is new."""
+        before = self._client.referer
+        with suppress(OSError):
+            found = await asyncio.get_running_loop().getaddrinfo(self._host, None, family=socket.AF_INET)
+            self._client.referer = f"http://{min(str(address[0]) for *_, address in found)}/"
+        return self._client.referer != before
 
 
 def _is_tasmota(reply: Reply) -> bool:
@@ -213,7 +228,11 @@ def _channel(sensor: str, label: str, field: str, value: object, degrees: str | 
     if label.startswith("EZO") and abs(number(value) or 0) > 1e6:
         value = None
     if field == _OXYGEN:
-        return Channel(key, name, reading(value, "mg/L", 0.01))
+        return Channel(key, name, reading(value, "mg/L", 0.01), quantity="oxygen", probe_type="atlas_ezo")
+    if field.rstrip("0123456789") == PH:
+        # Tasmota tells no temperature to an EZO circuit, and uses none for an analog pin.
+        probe_type = "ph_meter" if label.startswith(("EZO", "ANALOG")) else None
+        return Channel(key, name, reading(value, PH, 0.01), quantity="ph", probe_type=probe_type)
     return Channel(key, name, reading(value, degrees if field.startswith("Temperature") else None), analog=False)
 
 

@@ -5,10 +5,11 @@ import math
 import re
 from contextlib import suppress
 
-from .protocol import BadReplyError, Fault, Reading
+from .protocol import BadReplyError, Channel, Fault, Reading
 
 CELSIUS = "°C"
 FAHRENHEIT = "°F"
+PH = "pH"
 MISSING = Reading(None, fault=Fault.MISSING)
 INVALID = Reading(None, fault=Fault.INVALID)
 MAX_CHANNELS = 500
@@ -75,11 +76,11 @@ def is_key(name: str) -> bool:
 
 
 def unit_of(value: object) -> str | None:
-    """Return a unit, with the many spellings of the temperature scales made into two."""
+    """Return a unit, with the many spellings of the temperature scales made into two, and of pH into one."""
     unit = text(value)
     if match := _TEMPERATURE_UNIT.fullmatch(unit):
         return CELSIUS if match[1] else FAHRENHEIT
-    return unit or None
+    return PH if unit.lower() == "ph" else unit or None
 
 
 def reading(value: object, unit: str | None = None, resolution: float | None = None) -> Reading:
@@ -88,8 +89,9 @@ def reading(value: object, unit: str | None = None, resolution: float | None = N
     return Reading(result, unit, Fault.INVALID if result is None else None, resolution)
 
 
-def could_be_probe(name: str, unit: str | None) -> bool:
-    """Judge by name and unit whether a freely configured channel could carry a probe's signal."""
-    if _NOT_A_PROBE.search(name):
-        return False
-    return unit is None or unit.lower() in _SIGNAL_UNITS or bool(_OXYGEN_UNIT.search(unit))
+def free_channel(key: str, name: str, present: Reading) -> Channel:
+    """Return a channel that its owner set up freely, judging by name and unit whether it could be a probe's."""
+    if (unit := present.unit) == PH:
+        return Channel(key, name, present, quantity="ph")
+    is_signal = unit is None or unit.lower() in _SIGNAL_UNITS or bool(_OXYGEN_UNIT.search(unit))
+    return Channel(key, name, present, is_signal and not _NOT_A_PROBE.search(name))
