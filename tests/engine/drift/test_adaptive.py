@@ -10,7 +10,8 @@ from benchmarks.real_probes import FILES
 from probe_drift import MODELS, Break, Calibration, correct
 from probe_drift.drift.forecast import evaluate
 from probe_drift.drift.smoother import Smoother
-from probe_drift.drift.tracker import Series, Tracker
+from probe_drift.drift.series import Series
+from probe_drift.drift.tracker import Tracker
 from probe_drift.oxygen.priors import PRIORS
 from tests.shared_data import shared_file
 
@@ -32,7 +33,7 @@ ONE_PROCESS = replace(
     slope_scales=(0, 0, 1, 0),
     swing_scales=(0, 1, 0, 0),
     step=(0, 0),
-    botch=(0, 0),
+    outlier=(0, 0),
 )
 
 
@@ -60,19 +61,21 @@ def measured():
     rng = np.random.default_rng(3)
     days = np.append(0, np.cumsum(rng.uniform(2, 20, 11)))
     first = np.arange(12) == 0
-    return Series(days, -0.002 * days + rng.normal(0, 0.015, 12), rng.uniform(0, 0.01, 12) ** 2, first, first)
+    return Series(days, -0.002 * days + rng.normal(0, 0.015, 12), rng.uniform(0, 0.01, 12) ** 2, first, first, np.arange(12))
 
 
 def test_the_filter_is_a_gaussian_process(measured):
     tracker, ahead = Tracker(ONE_PROCESS, measured), np.array([0, 1, 10, 100, 1000.0])
-    for position in tracker.run():
+    forecasts = tracker.forecasts()
+    forecasts[:, -1] = np.inf  # The textbook sets no reach.
+    for position in range(len(forecasts)):
         so_far = Series(*(column[: position + 1] for column in measured))
-        result = evaluate(tracker.forecast()[None], np.zeros(5, int), ahead, reach=9)
+        result = evaluate(forecasts, np.full(5, position), ahead)
         np.testing.assert_allclose(result, dense_posterior(so_far, so_far.days[-1] + ahead), rtol=1e-5, atol=1e-7)
 
 
 def test_the_smoother_is_the_same_process(measured):
-    smoother = Smoother(ONE_PROCESS, measured)
+    smoother = Smoother(ONE_PROCESS, measured, np.empty(0))
     exact = np.concatenate([measured.days, (measured.days[1:] + measured.days[:-1]) / 2, [measured.days[-1] + 30]])
     anywhere = np.linspace(0, measured.days[-1], 200)
     for days, tolerance in ((exact, 1e-7), (anywhere, 1e-4)):

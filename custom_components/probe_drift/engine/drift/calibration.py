@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+Number = TypeVar("Number", float, NDArray[np.float64])
 
 # A slope within this many standard errors of zero could be noise.
 _LEAST_SIGNIFICANCE = 4.0
@@ -30,7 +33,7 @@ class Calibration:
     """A probe's coefficients at `time`, in POSIX seconds. `span` is the highest reference value used.
 
     A standard error that is not known may be given as 0, NaN or None, and is stored as 0.
-    With `baseline_measured` false this is a one-point calibration: `baseline` is a zero kept from before, and only
+    With `baseline_measured` false this is a one-point calibration: `baseline` is kept from before, and only
     the signal `baseline + sensitivity × span` is news. With `sensitivity_measured` false it is the other kind of
     one-point calibration: `sensitivity` is kept from before, and only `baseline` is news.
     """
@@ -68,6 +71,11 @@ class Calibration:
         # Rounding in a file can put the correlation beyond ±1, which would make variances negative.
         limit = self.baseline_se * self.sensitivity_se
         object.__setattr__(self, "covariance", max(-limit, min(limit, self.covariance)))
+
+
+def span_variance(baseline_se: Number, sensitivity_se: Number, covariance: Number, span: Number) -> Number:
+    """Return the variance of the signal at the span, b₀ + b₁·span. Only rounding could make it negative."""
+    return abs(baseline_se**2 + 2 * span * covariance + (span * sensitivity_se) ** 2)
 
 
 def regress(

@@ -1,15 +1,22 @@
-"""A whole bank's forecast, boiled down to a few numbers.
+"""The forecast of a whole mixture of Kalman filters, reduced to a few numbers.
 
-With u = (1, 1 − exp(−days / scale) for each time scale), the mean is linear in u, and the variance is a quadratic
-form in u plus a multiple of the days. A forecast is a flat array: the mean's terms, the form, and that multiple.
+With u(t) = (1, 1 − exp(−t/τ) for each τ in TIME_SCALES), the value t days after a measurement has
+
+    mean = aᵀu        variance = uᵀF·u + r·t
+
+A forecast is a row of 22 numbers: a (5), the upper triangle of F with each pair of mirrored elements added up (15),
+r, and the reach, which is how far the mean may move from a₀.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
-from .process import MEAN, SLOPE, SWING, TIME_SCALES, VALUE, Hypotheses, transitions
+from .calibration import Number
+from .process import MEAN, SLOPE, SWING, TIME_SCALES, VALUE, Hypotheses
 from .segments import Floats, Indices
 
 _TERMS = len(TIME_SCALES) + 1
@@ -20,75 +27,106 @@ _SCALES = TIME_SCALES.tolist()
 _WIDEST = 10.0
 # Counting the disagreement between branches this much makes the interval reach any with a chance of 15 % or more.
 _DISAGREEMENT = 1.5
+_READINGS_AT_ONCE = 4096
 
 
-def summarise(states: list[Floats], weights: Floats, hypotheses: Hypotheses, pace: float) -> Floats:
-    """Return the forecast of a mixture of banks, with `weights` shaped (banks, hypotheses) and summing to one.
+class Mixture(NamedTuple):
+    """The filters at one measurement: for each branch a state, and weights that over all branches sum to one."""
 
-    `pace` is how many days ahead it is likely to be wanted. A negative one looks back in time instead.
+    states: Sequence[Floats]
+    weights: Sequence[Floats]
+    # How many days ahead the forecast is likely to be wanted.
+    pace: float
+    reach: float
+
+
+def summarise(mixtures: Sequence[Mixture], hypotheses: Hypotheses, *, backwards: bool = False) -> Floats:
+    """Return the forecast from each mixture, shaped (mixtures, 22), by matching its first two moments.
+
+    One filter, with the mean m and the covariance P of `process`, forecasts the value (1, τ·u, −v)·x. Its own u and v
+    are among the elements of u(t), so that is uᵀG·x for a constant 5×3 matrix G. Averaging over the filters gives
+
+        a = E[G·m]        F = E[G·P·Gᵀ] + Cov[G·m] + the terms of E[Q₀₀] in u        r = the term of E[Q₀₀] in t
+
+    by the law of total variance. Two departures make it stand for a 95 % interval: see _WIDEST and _DISAGREEMENT.
+    The process is reversible, so looking `backwards` in time only changes the sign of the slope.
     """
-    from_slope = math.copysign(1, pace) * TIME_SCALES[:, None] * hypotheses.slope_is
-    from_swing = -hypotheses.swing_is
-    noises = hypotheses.loadings[2 * len(_SCALES) :]
-    move = transitions(np.array([abs(pace)]))[0, [0, 1, 4]] @ hypotheses.loadings
-    ahead = np.vstack([np.ones(len(hypotheses)), math.copysign(1, pace) * move[0], move[1]])
-    origin = states[0][VALUE, MEAN, 0]
+    counts = [len(mixture.states) for mixture in mixtures]
+    firsts = np.cumsum([0, *counts[:-1]])
+    # Below, the axes are b for a branch of any mixture, i and j for the state, and k for a hypothesis.
+    states = np.array([state for mixture in mixtures for state in mixture.states])
+    weights = np.array([weight for mixture in mixtures for weight in mixture.weights])
     masses = weights.sum(axis=1)
-    means, form, expected = np.empty((len(states), _TERMS)), np.zeros((_TERMS, _TERMS)), np.zeros(len(noises))
-    for number, (state, weight) in enumerate(zip(states, weights, strict=True)):
-        terms = np.vstack(
-            [state[VALUE, MEAN] - origin, from_slope * state[SLOPE, MEAN] + from_swing * state[SWING, MEAN]]
-        )
-        means[number] = terms @ weight / masses[number]
-        terms -= means[number, :, None]
-        form += terms * weight @ terms.T
+    weights /= masses[:, None]
+    covariances, sign = states[:, :, :MEAN], -1 if backwards else 1
 
-        width = np.einsum("ik,ijk,jk->k", ahead, state[:, :3], ahead) + move[2]
-        tamed = weight * np.minimum(1, _WIDEST * math.exp(weight @ np.log(width) / masses[number]) / width)
-        expected += noises @ tamed
-        covariance = state[:, :3] * tamed
-        form[0, 0] += covariance[VALUE, VALUE].sum()
-        form[0, 1:] += 2 * (from_slope @ covariance[VALUE, SLOPE] + from_swing @ covariance[VALUE, SWING])
-        form[1:, 1:] += (
-            from_slope * covariance[SLOPE, SLOPE] + 2 * from_swing * covariance[SLOPE, SWING]
-        ) @ from_slope.T
-        form[1:, 1:] += from_swing * covariance[SWING, SWING] @ from_swing.T
-    mean = masses @ means
-    form += _DISAGREEMENT * masses * (means - mean).T @ (means - mean)
-    mean[0] += origin
+    from_slope, from_swing, added = hypotheses.value_after(np.repeat([m.pace for m in mixtures], counts)).swapaxes(0, 1)
+    ahead = np.stack([np.ones_like(added), sign * from_slope, from_swing], axis=1)
+    variances = np.einsum("bik,bijk,bjk->bk", ahead, covariances, ahead) + added
+    typical = np.exp(np.einsum("bk,bk->b", weights, np.log(variances)))
+    capped = weights * np.minimum(1, _WIDEST * typical[:, None] / variances)
 
-    # What the future adds: 2x − 2u − u² for a slope, 2u − u² for a swing, and the days themselves for a walk.
-    slope, swing = expected[:-1].reshape(2, -1)
-    form[0, 1:] += 2 * (swing - slope * TIME_SCALES**2)
-    form[1:, 1:] -= np.diag(swing + slope * TIME_SCALES**2)
-    folded = form + form.T - np.diag(form.diagonal())
-    return np.concatenate([mean, folded[_PAIRS], [expected[-1] + 2 * slope @ TIME_SCALES]])
+    slope_is, swing_is = hypotheses.loadings[: 2 * len(_SCALES)].reshape(2, len(_SCALES), -1)
+    # The two blocks of G besides G₀₀ = 1, shaped (scales, k).
+    by_slope, by_swing = sign * TIME_SCALES[:, None] * slope_is, -swing_is
+    levels = np.einsum("bk,bk->b", weights, states[:, VALUE, MEAN])
+    states[:, VALUE, MEAN] -= levels[:, None]
+    weighted = weights[:, None] * states[:, :, MEAN]
+    trends = weighted[:, SLOPE] @ by_slope.T + weighted[:, SWING] @ by_swing.T
+
+    def moment(i: int, j: int) -> Floats:
+        """Return each filter's share of E[xᵢ·xⱼ], shaped (b, k)."""
+        return np.asarray(capped * covariances[:, i, j] + weighted[:, i] * states[:, j, MEAN])
+
+    # Q₀₀ is slope·(2τt − 2τ²u − τ²u²) + swing·(2v − v²) + walk·t.
+    expected = capped @ hypotheses.loadings[2 * len(_SCALES) :].T
+    slope, swing, walk = expected[:, : len(_SCALES)] * TIME_SCALES**2, expected[:, len(_SCALES) : -1], expected[:, -1]
+    squares = moment(SLOPE, SLOPE) @ (by_slope**2).T + moment(SWING, SWING) @ swing_is.T - slope - swing
+    form = np.zeros((len(states), _TERMS, _TERMS))
+    form[:, 0, 0] = moment(VALUE, VALUE).sum(axis=1)
+    form[:, 0, 1:] = 2 * (moment(VALUE, SLOPE) @ by_slope.T + moment(VALUE, SWING) @ by_swing.T + swing - slope)
+    form[:, 1:, 1:] = 2 * np.tensordot(moment(SLOPE, SWING), by_slope[:, None] * by_swing, (1, 2))
+    form[:, 1:, 1:] += squares[:, None] * np.eye(len(_SCALES)) - trends[:, None] * trends[..., None]
+
+    def over_branches(values: Floats) -> Floats:
+        return np.asarray(np.add.reduceat((values.T * masses).T, firsts))
+
+    means = np.column_stack([levels, trends])
+    mean = over_branches(means)
+    apart = means - np.repeat(mean, counts, axis=0)
+    form = over_branches(form + _DISAGREEMENT * apart[:, None] * apart[..., None])
+    folded = np.triu(form) + np.tril(form, -1).swapaxes(1, 2)
+    rate = over_branches(walk + 2 * slope @ (1 / TIME_SCALES))
+    return np.column_stack([mean, folded[:, *_PAIRS], rate, [mixture.reach for mixture in mixtures]])
 
 
-def evaluate(forecasts: Floats, chosen: Indices, days: Floats, reach: float) -> tuple[Floats, Floats]:
-    """Return the mean and the variance `days` after each `chosen` forecast. The mean moves by `reach` at most."""
-    u = [np.ones(len(days)), *(-np.expm1(-days / scale) for scale in _SCALES)]
-    columns = forecasts.T
-    drift = sum(columns[n][chosen] * u[n] for n in range(1, _TERMS))
-    variance = columns[-1][chosen] * days
-    for column, first, second in zip(columns[_TERMS:-1], *_PAIRS, strict=True):
-        variance += column[chosen] * u[first] * u[second]
-    return columns[0][chosen] + np.clip(drift, -reach, reach), variance
+def evaluate(forecasts: Floats, chosen: Indices, days: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and the variance `days` after each `chosen` forecast. Both are shaped like those two."""
+    mean, variance = np.empty((2, len(days)))
+    columns = np.ascontiguousarray(forecasts.T)
+    for start in range(0, len(days), _READINGS_AT_ONCE):
+        part = slice(start, start + _READINGS_AT_ONCE)
+        own = list(columns.take(chosen[part], axis=1))
+        mean[part], variance[part] = _moments(own, days[part], np.expm1, np.minimum, np.maximum)
+    return mean, variance
 
 
-class ScalarForecast:
-    """`evaluate` for one forecast at one time, in plain floats, which are several times quicker than arrays."""
+def evaluate_one(forecast: list[float], days: float) -> tuple[float, float]:
+    """Do as `evaluate` for one forecast at one time, in plain floats, which are several times quicker than arrays."""
+    return _moments(forecast, days, math.expm1, min, max)
 
-    __slots__ = ("_form", "_level", "_per_day", "_reach", "_trend")
 
-    def __init__(self, forecast: Floats, reach: float) -> None:
-        self._level, *self._trend = forecast[:_TERMS].tolist()
-        *self._form, self._per_day = forecast[_TERMS:].tolist()
-        self._reach = reach
-
-    def __call__(self, days: float) -> tuple[float, float]:
-        """Return the mean and the variance after `days`."""
-        a, b, c, d = u = [-math.expm1(-days / scale) for scale in _SCALES]
-        products = (1.0, a, b, c, d, a * a, a * b, a * c, a * d, b * b, b * c, b * d, c * c, c * d, d * d)
-        drift = max(-self._reach, min(self._reach, sum(map(mul, self._trend, u))))
-        return self._level + drift, sum(map(mul, self._form, products)) + self._per_day * days
+def _moments(
+    forecast: list[Number],
+    days: Number,
+    expm1: Callable[[Number], Number],
+    lesser: Callable[[Number, Number], Number],
+    greater: Callable[[Number, Number], Number],
+) -> tuple[Number, Number]:
+    a, b, c, d = u = [-expm1(days / -scale) for scale in _SCALES]
+    products = (a, b, c, d, a * a, a * b, a * c, a * d, b * b, b * c, b * d, c * c, c * d, d * d, days)
+    trend, reach = sum(map(mul, forecast[2:_TERMS], u[1:]), forecast[1] * a), forecast[-1]
+    followed = greater(-reach, lesser(reach, trend))
+    # The trend may well go on beyond its reach, so what is not followed counts as error.
+    variance = sum(map(mul, forecast[_TERMS + 1 : -1], products), forecast[_TERMS]) + (trend - followed) ** 2
+    return forecast[0] + followed, variance

@@ -58,9 +58,19 @@ class GaussianProcess:
         return self._mean + self._white @ cross, np.maximum(variance, 0.0)
 
 
+def needs_optimiser(model: str, learn_length: bool = False) -> bool:
+    """Return whether a model with this setting may import scipy."""
+    return model in PUBLISHED_LENGTHS and bool(_searched(model, learn_length))
+
+
+def _searched(kernel: str, learn_length: bool) -> list[str]:
+    """Return the hyperparameters that take the optimiser to find."""
+    return [name for name, wanted in (("length", learn_length), ("alpha", kernel == "rq")) if wanted]
+
+
 def train(times: Floats, values: Floats, noise: Floats, kernel: Kernel, *, learn_length: bool) -> GaussianProcess:
     """Return the process whose variance, alpha and, if asked, length maximise the marginal likelihood."""
-    free = [name for name, wanted in (("length", learn_length), ("alpha", kernel.name == "rq")) if wanted]
+    free = _searched(kernel.name, learn_length)
 
     def shaped(logs: Floats) -> Kernel:
         chosen = dict(zip(free, np.exp(logs).tolist(), strict=True))

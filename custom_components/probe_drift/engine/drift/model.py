@@ -2,17 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar, Literal, NamedTuple, TypeVar
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .calibration import Calibration
+from .calibration import Calibration, Number
 from .priors import Priors
 from .segments import Floats, Indices, Segments
 
 Mode = Literal["online", "offline"]
-Number = TypeVar("Number", float, Floats)
+Coefficient = Literal["baseline", "sensitivity"]
 # Baseline, sensitivity, their variances and their covariance.
 Moments = tuple[Number, Number, Number, Number, Number]
 
@@ -49,13 +49,18 @@ class DriftModel(ABC):
         return self._segments.calibrations
 
     @property
+    def sittings(self) -> int:
+        """Return how many looks at the drift there have been. Calibrations within a few hours count as one."""
+        return self._segments.sittings
+
+    @property
     def doubts_latest(self) -> bool:
-        """Return whether the latest calibration may have been botched, which another one would settle."""
+        """Return whether the latest calibration may be an outlier, which another one would settle."""
         return False
 
     @abstractmethod
-    def surprise(self, calibration: Calibration) -> float:
-        """Return by how many standard deviations a calibration's sensitivity exceeds the adaptive forecast.
+    def surprise(self, calibration: Calibration, coefficient: Coefficient = "sensitivity") -> float:
+        """Return by how many standard deviations a coefficient of a calibration exceeds the adaptive forecast.
 
         The probe's repeatability is allowed for. Without a forecast the result is 0.
         """

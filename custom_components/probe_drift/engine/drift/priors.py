@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .process import TIME_SCALES, Hypotheses, transitions
+from .process import TIME_SCALES, Hypotheses
 from .segments import Floats, Indices
 
 # Steps of a Kronecker sequence, which spreads points evenly over eight dimensions: powers of the root of x⁹ = x + 1.
@@ -31,14 +31,14 @@ class Prior:
     # The chance of each of the process's time scales.
     slope_scales: tuple[float, ...]
     swing_scales: tuple[float, ...]
-    # The chance that a calibration follows an unrecorded step, or is botched: (downward, upward).
+    # The chance that a calibration follows an unrecorded step, or is an outlier: (downward, upward).
     step: tuple[float, float]
-    botch: tuple[float, float]
+    outlier: tuple[float, float]
     # The usual size of either.
     event_size: float
     # A drift between calibrations that few owners would put up with.
     bearable: float
-    # How far a forecast may move from the last calibration.
+    # The furthest that a forecast may ever move from the last calibration.
     reach: float
     # The fewest days that a forecast is meant to last. One-point calibrations may keep a coefficient for years.
     horizon: float
@@ -63,13 +63,18 @@ class Prior:
             settling=_variances(settling, self.settling) / TIME_SCALES[slope_scales] ** 2,
         )
 
+    @cached_property
+    def poor_repeatability(self) -> float:
+        """Return the variance of repeated calibrations that seven owners in eight do better than."""
+        return float(_variances(np.array([7 / 8]), self.repeatability)[0])
+
     def weights(self, pace: float) -> Floats:
         """Return the chance of each hypothesis for a probe that is calibrated every `pace` days.
 
         The pace is itself evidence: a probe that is left for a month hardly loses a tenth each day.
         """
         own = self.hypotheses
-        from_slope, from_swing, added = transitions(np.array([pace]))[0, [0, 1, 4]] @ own.loadings
+        from_slope, from_swing, added = own.value_after(np.array([pace]))[0]
         drift = from_slope**2 * (own.slope + own.settling) + from_swing**2 * own.swing + added
         weights = 1 / (1 + drift / self.bearable**2)
         return np.asarray(weights / weights.sum())

@@ -7,7 +7,7 @@ import numpy as np
 from .adaptive import AdaptiveModel
 from .calibration import Calibration
 from .curves import GaussianCurve, StepwiseCurve
-from .model import DriftModel, Mode, Moments
+from .model import Coefficient, DriftModel, Mode, Moments
 from .priors import Priors
 from .segments import Columns, Flags, Floats, Indices, Segments, groups
 
@@ -31,9 +31,9 @@ class PublishedModel(DriftModel):
         if segments.calibrations:
             self._final = self._curves(len(columns.time) - 1, "online")
 
-    def surprise(self, calibration: Calibration) -> float:
+    def surprise(self, calibration: Calibration, coefficient: Coefficient = "sensitivity") -> float:
         """Ask the adaptive model, as these have no notion of repeatability. This refits."""
-        return AdaptiveModel(self._segments, self._priors).surprise(calibration)
+        return AdaptiveModel(self._segments, self._priors).surprise(calibration, coefficient)
 
     def _estimate(self, times: Floats, anchors: Indices, mode: Mode) -> Moments[Floats]:
         starts, ends = _edges(self._columns.new_level)
@@ -61,6 +61,7 @@ class PublishedModel(DriftModel):
         baseline = self._curve(c.time[zeros], c.baseline[zeros], noise[zeros])
 
         own = _segment_of(last, c.new_level)
+        own = own[c.has_sensitivity[own]]
         sensitivity, noise = c.sensitivity[own], c.sensitivity_se[own] ** 2
         one_point = ~c.has_baseline[own]
         kept = own[one_point]

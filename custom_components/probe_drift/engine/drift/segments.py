@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from numbers import Real
 from operator import attrgetter
@@ -19,13 +20,17 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 _Item = TypeVar("_Item")
 
+DAY = 86400.0
+# Calibrations within this many seconds of the first are one sitting.
+SITTING = 4 * 3600.0
+
 
 @dataclass(frozen=True, slots=True, order=True)
 class Break:
     """Maintenance, after which the sensitivity starts afresh. A calibration at the very same time comes after it.
 
     How fast the probe tends to drift and how repeatable its calibrations are always carry over. `keeps_baseline`
-    says that its zero does too, and `keeps_trend` that it is likely to go on drifting in the same direction.
+    says that its baseline does too, and `keeps_trend` that a trend does, once the last two segments have both shown it.
     """
 
     time: float
@@ -47,17 +52,12 @@ class Columns(NamedTuple):
     sensitivity_se: Floats
     covariance: Floats
     span: Floats
-    # Whether the baseline is news. A kept zero is, when it is the only one there is.
+    # Whether each coefficient is news. A kept one is, when it is the only one there is.
     has_baseline: Flags
+    has_sensitivity: Flags
     new_level: Flags
     new_baseline: Flags
     new_trend: Flags
-
-    @property
-    def span_variance(self) -> Floats:
-        """Return the variance of the signal at the span, which is all that a one-point calibration measures."""
-        variance = self.baseline_se**2 + 2 * self.span * self.covariance + (self.span * self.sensitivity_se) ** 2
-        return np.maximum(variance, 0.0)
 
     def take(self, rows: Indices) -> "Columns":
         """Return some rows, in order. What starts afresh at a row left out does so at the next one taken."""
@@ -68,7 +68,10 @@ class Columns(NamedTuple):
 class Segments:
     """Sorted calibrations and breaks, and which calibrations bear on a given time."""
 
-    def __init__(self, calibrations: Iterable[Calibration], breaks: Iterable[Break]) -> None:
+    def __init__(
+        self, calibrations: Iterable[Calibration], breaks: Iterable[Break], steps: Iterable[float] = ()
+    ) -> None:
+        self.steps = tuple(steps)
         given = _listed(calibrations, Calibration, "calibrations")
         self.calibrations = tuple(sorted(given, key=_order))
         # A sensitivity that changes sign was rewired, whether or not anyone said so.
@@ -83,23 +86,34 @@ class Segments:
         # The latest calibration holds from its own time until this one.
         self.valid_until = min((time for time in self._break_times if time > self.last_time), default=math.inf)
 
+    @cached_property
+    def sittings(self) -> int:
+        """Return the number of sittings."""
+        count, first = 0, -math.inf
+        for item in self.calibrations:
+            if item.time - first >= SITTING:
+                count, first = count + 1, item.time
+        return count
+
     def columns(self) -> Columns:
         """Return the calibrations as arrays. They are built on demand, to keep a fitted model small."""
-        fields = attrgetter(*Columns._fields[:7], "baseline_measured")
-        table = np.array([fields(item) for item in self.calibrations], dtype=float).reshape(-1, 8).T
-        time, baseline, sensitivity, baseline_se, sensitivity_se, covariance, span, measured = table
+        fields = attrgetter(*Columns._fields[:7], "baseline_measured", "sensitivity_measured")
+        table = np.array([fields(item) for item in self.calibrations], dtype=float).reshape(-1, 9).T
+        time, baseline, sensitivity, baseline_se, sensitivity_se, covariance, span, *measured = table
         flipped = np.diff(np.sign(sensitivity), prepend=0) != 0
 
         def follows(breaks: Iterable[Break]) -> Flags:
             passed = np.searchsorted([item.time for item in breaks], time, "right")
             return np.asarray((np.diff(passed, prepend=-1) > 0) | flipped)
 
+        new_level = follows(self.breaks)
         new_baseline = follows(item for item in self.breaks if not item.keeps_baseline)
         new_trend = follows(item for item in self.breaks if not item.keeps_trend)
         return Columns(
             *(time, baseline, sensitivity, baseline_se, sensitivity_se, covariance, span),
-            has_baseline=(measured > 0) | new_baseline,
-            new_level=follows(self.breaks),
+            has_baseline=(measured[0] > 0) | new_baseline,
+            has_sensitivity=(measured[1] > 0) | new_level,
+            new_level=new_level,
             new_baseline=new_baseline,
             new_trend=new_trend,
         )

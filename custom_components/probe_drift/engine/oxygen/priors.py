@@ -14,7 +14,7 @@ _SENSITIVITY = Prior(
     swing_scales=(0.25, 0.35, 0.3, 0.1),
     # A sudden rise is mostly a cleaning or a refill. A sudden fall is about as often damage as a hasty air point.
     step=(0.012, 0.025),
-    botch=(0.009, 0.002),
+    outlier=(0.009, 0.002),
     event_size=0.25,
     bearable=0.15,
     reach=0.5,
@@ -32,7 +32,7 @@ _BASELINE = Prior(
     slope_scales=(0.05, 0.2, 0.4, 0.35),
     swing_scales=(0.25, 0.35, 0.3, 0.1),
     step=(0.015, 0.015),
-    botch=(0.001, 0.002),
+    outlier=(0.001, 0.002),
     event_size=0.1,
     bearable=0.02,
     reach=0.25,
