@@ -102,7 +102,7 @@ class Tracker:
             if sitting == 1:
                 before = [Branch(before[0].state, self._prior.weights(float(self._gaps[row])))]
             own = move @ hypotheses.loadings
-            predicted = [Branch(predict(state, own), *rest) for state, *rest in before]
+            predicted = [branch._replace(state=predict(branch.state, own)) for branch in before]
             take = self._restart if series.new_level[row] else self._update
             self.branches = take(predicted, row, float(series.values[row]), hypotheses.noise(series.noise[row]))
             yield row
