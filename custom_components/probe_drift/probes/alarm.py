@@ -1,17 +1,18 @@
 """Runs an alarm on a probe's readings, and keeps its state and its level across restarts."""
 
 import time
-from collections.abc import Callable
 from copy import copy
 from dataclasses import asdict
-from typing import Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple, Protocol
 
 import probatio
+from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import CALLBACK_TYPE, HassJob, callback
 from homeassistant.helpers.event import async_call_later
 
-from ..const import Z_95
+from ..const import DOMAIN, Z_95
 from ..engine.probe_model import Estimate
+from ..storage.state import StateStore
 from .alarm_state import AlarmState, Observation, Rule
 from .config import Origin
 from .probe import Probe, Topic
@@ -27,10 +28,13 @@ class Scale(NamedTuple):
     digits: int
 
 
+# Runs the low-oxygen automations of a `device_id`, or the one automation with an `entity_id`.
+EVENT_ALARM: Final = f"{DOMAIN}_alarm"
 CONCENTRATION: Final = "mg/L"
 SATURATION: Final = "%"
 SCALES: Final = {CONCENTRATION: Scale(5.0, 0.5, 20.0, 1), SATURATION: Scale(60.0, 5.0, 240.0, 0)}
 
+_STATES: Final = "alarms"
 _NUMBER: Final = probatio.Any(None, float, int)
 STORED_STATE: Final = probatio.Schema(
     {"low": bool, "unwatched": bool}
@@ -40,8 +44,15 @@ STORED_STATE: Final = probatio.Schema(
 _STORED_LEVEL: Final = probatio.Schema({"level": probatio.Range(min=0), "unit": probatio.In(SCALES)}, required=True)
 
 
+class OnChange(Protocol):
+    """Hears of every change of an alarm's state."""
+
+    def __call__(self, *, switched: bool) -> None:
+        """`switched` says that `low` or `unwatched` has changed."""
+
+
 class Alarm:
-    """Holds a running probe to a rule. `on_change` hears of every change of `state`."""
+    """Holds a running probe to a rule."""
 
     def __init__(
         self,
@@ -49,14 +60,14 @@ class Alarm:
         state: AlarmState,
         rule: Rule,
         unit: str | None,
-        on_change: Callable[[], None],
+        on_change: OnChange,
         *,
         cautious: bool = False,
     ) -> None:
         """With `cautious`, the lower end of the 95 % interval stands for the value."""
         self.probe, self.state, self.rule, self.unit = probe, state, rule, unit
         self._on_change = on_change
-        self._deviations = Z_95 if cautious else 0.0
+        self.cautious = cautious
         # What the source holds at the start may be a replay.
         self._serial: int | None = probe.live.serial
         self._timer: CALLBACK_TYPE | None = None
@@ -96,7 +107,7 @@ class Alarm:
 
     def _value(self, estimate: Estimate | None) -> float | None:
         reading = self.reading(estimate)
-        return reading and reading[0] - self._deviations * reading[1]
+        return reading and reading[0] - (Z_95 * reading[1] if self.cautious else 0.0)
 
     def _without_forecast(self) -> float | None:
         live, model = self.probe.live, self.probe.model
@@ -121,7 +132,7 @@ class Alarm:
         if self._stop_listening and (delay := state.patience(now, rule)) is not None:
             self._timer = async_call_later(hass, delay, HassJob(self._async_waited, cancel_on_shutdown=True))
         if state != before:
-            self._on_change()
+            self._on_change(switched=(state.low, state.unwatched) != (before.low, before.unwatched))
 
     @callback
     def _async_waited(self, _: object) -> None:
@@ -142,15 +153,14 @@ class ProbeAlarm(Alarm):
     """A probe's own alarm, which its entities show. `unit` is None for a quantity that has no low level."""
 
     def __init__(self, probe: Probe) -> None:
-        self._states = probe.store.section("alarms", STORED_STATE)
         self._levels = probe.store.section("levels", _STORED_LEVEL)
         unit = None
         if probe.quantity.limits.falls_are_real:
             unit = SATURATION if probe.config.temperature.origin is Origin.NONE else CONCENTRATION
-        state = AlarmState(**self._states.get(probe.id, {}))
+        state = stored_state(probe.store, probe.id)
         super().__init__(probe, state, _rule(unit, self._levels.get(probe.id)), unit, self._async_changed)
-        self._shown = state.low, state.unwatched
         self.async_observe()
+        self._async_wake_automations()
 
     async def async_set_level(self, level: float) -> None:
         """Take a new level, and judge the present value by it."""
@@ -162,18 +172,28 @@ class ProbeAlarm(Alarm):
         await self.probe.store.async_save()
 
     @callback
-    def _async_changed(self) -> None:
-        probe, state = self.probe, self.state
+    def _async_changed(self, *, switched: bool) -> None:
+        probe = self.probe
         if probe.id not in probe.entry.subentries:
             return
-        self._states[probe.id] = asdict(state)
-        if self._shown == (shown := (state.low, state.unwatched)):
+        probe.store.section(_STATES, STORED_STATE)[probe.id] = asdict(self.state)
+        if not switched:
             probe.store.async_save_soon()
             return
-        self._shown = shown
         # At once, since what ends the oxygen may be about to cut the power too.
         probe.hass.async_create_task(probe.store.async_save())
         probe.async_notify(Topic.ALARM)
+        self._async_wake_automations()
+
+    @callback
+    def _async_wake_automations(self) -> None:
+        if device := self.probe.device:
+            self.probe.hass.bus.async_fire(EVENT_ALARM, {ATTR_DEVICE_ID: device.id})
+
+
+def stored_state(store: StateStore, probe_id: str) -> AlarmState:
+    """Return the state of a probe's own alarm, whether or not the probe is running."""
+    return AlarmState(**store.section(_STATES, STORED_STATE).get(probe_id, {}))
 
 
 def _rule(unit: str | None, stored: dict[str, Any] | None) -> Rule:

@@ -1,0 +1,1 @@
+"""The blueprints, and what does the work of the low-oxygen one."""
