@@ -10,6 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.setup import async_setup_component
 
+from .automations.install import async_install_blueprints
 from .card import async_setup_card
 from .const import CONF_MAKE, DOMAIN, SOURCE_ENTITIES
 from .coordinator import EntityCoordinator, LoggerCoordinator, ProbeDriftConfigEntry
@@ -36,6 +37,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_forget_removed(hass)
     hass.http.register_view(DownloadView)
     await async_setup_card(hass)
+    await async_install_blueprints(hass)
     return True
 
 

@@ -14,6 +14,7 @@ from homeassistant.helpers.service import async_get_device_and_config_entry, asy
 from homeassistant.util import dt as dt_util
 from homeassistant.util.ulid import ulid_now
 
+from .automations.respond import RESPOND, async_respond
 from .const import DOMAIN
 from .engine.oxygen.kinds import OxygenUnit, PointKind
 from .engine.records import CalibrationRecord, Coefficients, Conditions, MaintenanceKind, MaintenanceRecord, Point
@@ -83,6 +84,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     changing("record_service", _async_record_maintenance, MAINTENANCE, SupportsResponse.OPTIONAL)
     changing("exclude_calibration", partial(_async_mark, excluded=True), RECORD)
     changing("restore_calibration", partial(_async_mark, excluded=False), RECORD)
+    changing("respond_to_alarm", async_respond, RESPOND, SupportsResponse.OPTIONAL)
     reading = partial(hass.services.async_register, DOMAIN, supports_response=SupportsResponse.ONLY)
     reading("get_calibrations", _async_get_calibrations, PROBE)
     reading("get_schedule", _async_get_schedule, probatio.Schema({}))

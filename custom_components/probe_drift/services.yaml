@@ -106,3 +106,42 @@ get_calibrations:
     device_id: *probe
 
 get_schedule:
+
+respond_to_alarm:
+  fields:
+    automation:
+      required: true
+      selector:
+        entity:
+          domain: automation
+    device_id:
+      <<: *probe
+      required: false
+    notify:
+      selector:
+        entity:
+          domain: notify
+          multiple: true
+    aerators:
+      selector:
+        entity:
+          domain: [switch, fan, input_boolean]
+          multiple: true
+    repeat_after: &minutes
+      selector:
+        number: { min: 1, max: 1440, unit_of_measurement: min, mode: box }
+    test: &flag
+      selector:
+        boolean:
+    oxygen:
+      selector:
+        entity:
+          integration: probe_drift
+          domain: sensor
+    threshold: &level
+      selector:
+        number: { min: 0, max: 300, step: any, mode: box }
+    recovery: *level
+    cautious: *flag
+    silent_after: *minutes
+    calibration_limit: *minutes

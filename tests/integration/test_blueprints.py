@@ -150,7 +150,9 @@ def either(request, automation, pond):
 
     async def create(**inputs):
         usual = {"probe": pond.device.id} if request.param == "probe" else PERCENT
-        return await automation.create("low_oxygen", **usual | {"aerators": [AERATOR], "extra_actions": ANNOUNCE} | inputs)
+        return await automation.create(
+            "low_oxygen", **usual | {"aerators": [AERATOR], "extra_actions": ANNOUNCE} | inputs
+        )
 
     return create
 

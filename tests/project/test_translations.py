@@ -8,6 +8,7 @@ from string import Formatter
 import pytest
 import yaml
 
+from custom_components.probe_drift.automations.messages import News
 from custom_components.probe_drift.binary_sensor import BINARY_SENSORS
 from custom_components.probe_drift.config_flow import ProbeDriftConfigFlow
 from custom_components.probe_drift.engine import refusals, tables
@@ -101,6 +102,7 @@ def test_common_strings():
         "zero_high",
     }
     composed |= {"hindsight_oxygen_saturation", "hindsight_dissolved_oxygen"}
+    composed |= {f"alarm_{news}" for news in News}
     asked = [call.args[2] for call in calls("translate") if ast.unparse(call.args[1]) == "'common'"]
     assert {key.value for key in asked if isinstance(key, ast.Constant)} | composed <= set(STRINGS["common"])
     assert set(STRINGS["common"]) <= LITERALS | composed

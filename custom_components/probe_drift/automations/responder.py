@@ -167,9 +167,7 @@ class Responder:
         for phone in [phone for phone in owed if reachable(self._hass, phone)]:
             assert news is not None
             title, message = compose(self._hass, news, situation)
-            self._async_call(
-                orders, "notify.send_message", phone, partial(sent, phone), title=title, message=message
-            )
+            self._async_call(orders, "notify.send_message", phone, partial(sent, phone), title=title, message=message)
 
     @callback
     def _async_call(self, orders: Orders, action: str, entity_id: str, done: Callable[[], object], **data: str) -> None:

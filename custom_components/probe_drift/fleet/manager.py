@@ -12,6 +12,7 @@ from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.signal_type import SignalType
 
+from ..automations.responder import Responder
 from ..const import DOMAIN
 from ..coordinator import ProbeDriftConfigEntry
 from ..engine.probe_model import ProbeSettings
@@ -37,9 +38,10 @@ class Fleet:
     def __init__(self, hass: HomeAssistant, store: StateStore) -> None:
         self.probes: dict[str, Probe] = {}
         self.alarms: dict[str, ProbeAlarm] = {}
+        self.responders: dict[str, Responder] = {}
         self.settings = Settings.from_options({})
         self._hass = hass
-        self._store = store
+        self.store = store
         self._planner = Planner(hass, store)
         self._logbooks: dict[str, Logbook] = {}
         self._excursions: dict[str, Excursion] = {}
@@ -84,7 +86,7 @@ class Fleet:
         await logbook.async_remove()
         await self.publisher(probe_id).async_remove()
         self._publishers.pop(probe_id, None)
-        await self._store.async_forget(probe_id)
+        await self.store.async_forget(probe_id)
         async_clear_issues(self._hass, probe_id)
 
     @callback
@@ -100,9 +102,9 @@ class Fleet:
         if probe_id not in self._logbooks:
             self._logbooks[probe_id] = Logbook(self._hass, probe_id)
             self._excursions[probe_id] = Excursion(
-                self._hass.loop.time(), self._store.section("excursions", STORED).get(probe_id)
+                self._hass.loop.time(), self.store.section("excursions", STORED).get(probe_id)
             )
-        probe = Probe(self._hass, entry, subentry, self._logbooks[probe_id], self._excursions[probe_id], self._store)
+        probe = Probe(self._hass, entry, subentry, self._logbooks[probe_id], self._excursions[probe_id], self.store)
         settings = ProbeSettings(
             compensation=probe.config.membrane,
             pressure=probe.surroundings.usual_pressure,
