@@ -11,7 +11,7 @@ import yaml
 from custom_components.probe_drift.automations.messages import News
 from custom_components.probe_drift.binary_sensor import BINARY_SENSORS
 from custom_components.probe_drift.config_flow import ProbeDriftConfigFlow
-from custom_components.probe_drift.engine import refusals, tables
+from custom_components.probe_drift.engine import quantities, tables
 from custom_components.probe_drift.engine.drift import MODELS
 from custom_components.probe_drift.engine.oxygen.membrane import PRESETS
 from custom_components.probe_drift.engine.records import MaintenanceKind
@@ -53,7 +53,7 @@ def test_exceptions_and_their_placeholders():
             given = {word.arg for word in call.keywords}
             assert raised.setdefault(key.value, given) == given
     raised |= {f"{quantity}_{fault}": set() for quantity in CONDITIONS for fault in ("incomplete", "unusable")}
-    raised |= {f"calibration_{key}": placeholders(text) for key, text in refusals.REASONS.items()}
+    raised |= {f"calibration_{key}": placeholders(text) for key, text in quantities.REASONS.items()}
     raised |= {f"table_{key}": placeholders(text) for key, text in tables.REASONS.items()}
     assert {key: placeholders(each["message"]) for key, each in STRINGS["exceptions"].items()} == raised
 
@@ -96,11 +96,8 @@ def test_issues_and_actions():
 
 
 def test_common_strings():
-    composed = {f"kind_{kind}" for kind in ("zero_and_air", "air", "reference", "coefficients")} | {
-        "zero_kept",
-        "zero_assumed",
-        "zero_high",
-    }
+    composed = {f"kind_{kind}" for kind in ("zero_and_air", "air", "reference", "coefficients")}
+    composed |= {key for quantity in quantities.QUANTITIES.values() for key in quantity.remarks}
     composed |= {"hindsight_oxygen_saturation", "hindsight_dissolved_oxygen"}
     composed |= {f"alarm_{news}" for news in News}
     asked = [call.args[2] for call in calls("translate") if ast.unparse(call.args[1]) == "'common'"]

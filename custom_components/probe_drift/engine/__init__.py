@@ -1,8 +1,8 @@
-"""Drift correction and calibration scheduling for dissolved-oxygen probes."""
+"""Drift correction and calibration scheduling for dissolved-oxygen and pH probes."""
 
-from .correction import correct
+from .correction import correct, regress
 from .drift import MODELS, Break, Corrected, Mode
-from .drift.calibration import Calibration, CalibrationError, regress
+from .drift.calibration import Calibration, CalibrationError
 from .oxygen.physics import solubility
 from .planning import next_calibration
 

@@ -1,7 +1,7 @@
 """A fitted probe of any quantity: its log of calibrations and maintenance in, values out."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import NamedTuple, Protocol
@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .arrays import Values
 from .drift import MODELS, DriftModel, Mode
 from .drift.calibration import Calibration
 from .inputs.validity import ATMOSPHERE, plausible_pressure, plausible_salinity
@@ -23,6 +24,27 @@ class Compensation(Protocol):
     def needs_temperature(self) -> bool:
         """Return whether the signal means nothing without a temperature."""
 
+    @property
+    def uncertainty(self) -> float:
+        """Return the standard deviation of the share by which the response grows with each °C."""
+
+    def response(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
+        """Return the sensitivity, relative to that in fresh water at 25 °C and one atmosphere."""
+
+
+class Standard(NamedTuple):
+    """Something of known level to calibrate in. A probe in it reads within `spread` of `level`, whatever its drift."""
+
+    # The point that it gives: its kind and, where the kind does not tell the level, its `reference`.
+    kind: str
+    reference: float | None
+    level: float
+    spread: float
+    # Standards that are sold together, of which an owner has one set.
+    family: str = ""
+    # Whether the probe's temperature bears on the point.
+    needs_temperature: bool = True
+
 
 @dataclass(frozen=True, slots=True)
 class ProbeSettings:
@@ -30,6 +52,7 @@ class ProbeSettings:
 
     `pressure` (hPa at the station) and `salinity` (g/kg) stand in wherever a record or a reading has none.
     `temperature` is a heated tank's, and stands in for a record's only. `unit` is the signal's, if it is known.
+    `steps` are POSIX times at which the probe was seen to jump, for the curve in hindsight.
     """
 
     compensation: Compensation | None = None
@@ -41,6 +64,7 @@ class ProbeSettings:
     temperature: float | None = None
     quantity: str = "oxygen"
     unit: str | None = None
+    steps: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if not plausible_pressure(self.pressure):
@@ -121,6 +145,7 @@ class Review:
 
     `deviation` is the sensitivity's distance from the forecast in %. It and `check` are None without a forecast.
     `surprising` says that it is far from the forecast, and `doubts` are other reasons to ask before saving.
+    `tank` is what the tank's signal would read by this calibration.
     """
 
     calibration: Calibration
@@ -134,6 +159,7 @@ class Review:
     doubts: tuple[Remark, ...] = ()
     check: Check | None = None
     temperature: float | None = None
+    tank: float | None = None
 
 
 class ProbeModel(ABC):
@@ -152,7 +178,7 @@ class ProbeModel(ABC):
     @property
     @abstractmethod
     def unusable(self) -> Mapping[str, str]:
-        """Return the key in `REASONS` for each record that was left out, by id."""
+        """Return the key in `Quantity.reasons` for each record that was left out, by id."""
 
     @property
     @abstractmethod
@@ -210,6 +236,15 @@ class ProbeModel(ABC):
         With `after`, it is judged as if that maintenance had come just before it.
         """
 
+    @abstractmethod
     def checks(self) -> Sequence[Check]:
-        """Return how far off each calibration in use found the probe, oldest first. This refits."""
-        return ()
+        """Return how far off each calibration in use found the probe, oldest first. This refits.
+
+        The first after maintenance, and a second try at one sitting, had no forecast to test and are left out.
+        """
+
+    @abstractmethod
+    def recognise(
+        self, time: float, raw: float, conditions: Conditions, standards: Iterable[Standard]
+    ) -> Standard | None:
+        """Return which standard the probe is in, if an earlier calibration or the kind of probe tells."""

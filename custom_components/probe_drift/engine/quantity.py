@@ -5,22 +5,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from .probe_model import Compensation, ProbeModel, ProbeSettings
-from .records import ProbeLog
+from .drift import Priors
+from .probe_model import Compensation, ProbeModel, ProbeSettings, Standard
+from .records import MaintenanceKind, ProbeLog
 
-
-class Standard(NamedTuple):
-    """Something of known level to calibrate in. A probe in it reads within `spread` of `level`, whatever its drift."""
-
-    # The point that it gives: its kind and, where the kind does not tell the level, its `reference`.
-    kind: str
-    reference: float | None
-    level: float
-    spread: float
-    # Standards that are sold together, of which an owner has one set.
-    family: str = ""
-    # Whether the probe's temperature bears on the point.
-    needs_temperature: bool = True
+__all__ = ["Limits", "Output", "Quantity", "Standard"]
 
 
 class Output(NamedTuple):
@@ -71,6 +60,18 @@ class Quantity(ABC):
     # The default 95 % error to stay within, in `tolerance_unit`. A percentage is a share of the reading.
     tolerance: ClassVar[float]
     tolerance_unit: ClassVar[str]
+    # Whether a steady reading speaks for the probe.
+    steadiness_vouches: ClassVar[bool]
+    priors: ClassVar[Priors]
+    # What can be done to such a probe.
+    maintenance: ClassVar[tuple[MaintenanceKind, ...]]
+    # The message for each reason to refuse a calibration, and the keys of the remarks and doubts of a review.
+    reasons: ClassVar[Mapping[str, str]]
+    remarks: ClassVar[tuple[str, ...]]
+
+    def correctable(self, probe_type: str) -> tuple[str, ...]:
+        """Return the conditions that a kind of meter may have corrected for by itself, which only its owner knows."""
+        return ()
 
     @abstractmethod
     def compensation(

@@ -77,7 +77,7 @@ class CalibrationRecord:
 
     @property
     def kind(self) -> str:
-        """Return what the calibration was made from, such as `zero_and_air`."""
+        """Return what the calibration was made from, as its kinds of point joined by `_and_`."""
         if self.coefficients is not None:
             return COEFFICIENTS
         kinds = {point.kind for point in self.points}

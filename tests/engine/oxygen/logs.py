@@ -46,7 +46,7 @@ def fitted(day, baseline, sensitivity, baseline_se=1.0, sensitivity_se=0.02, **f
 
 
 def job(day, kind, **fields):
-    return MaintenanceRecord(id=f"service {day:g}", time=day * DAY, kind=MaintenanceKind(kind), **fields)
+    return MaintenanceRecord(id=f"maintenance {day:g}", time=day * DAY, kind=MaintenanceKind(kind), **fields)
 
 
 def probe(*records, preset=None, **settings):

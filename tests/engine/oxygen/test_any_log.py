@@ -9,12 +9,13 @@ import pytest
 
 from probe_drift.drift import MODELS
 from probe_drift.drift.calibration import CalibrationError
+from probe_drift.oxygen.dissolved_oxygen import DissolvedOxygen
 from probe_drift.oxygen.kinds import OxygenUnit
 from probe_drift.oxygen.membrane import PRESETS
 from probe_drift.records import CalibrationRecord, Conditions, MaintenanceKind
-from probe_drift.refusals import REASONS
 from tests.engine.oxygen.logs import DAY, air, fitted, job, point, probe, read, record, reference
 
+REASONS = DissolvedOxygen.reasons
 ODD = [0.0, -1.0, 5e-324, 1e-300, 1e-160, 1e-25, 1e-9, 1e9, -1e25, 1e300, -9999.0, math.nan, math.inf]
 
 
@@ -76,7 +77,7 @@ def use_any_log(seed):
 
     day = (model.last_calibration or 0.0) / DAY + 1
     health, oxygen = model.health(day * DAY), read(model, day, 1000, 20)
-    assert all(map(math.isfinite, (*(health or ()), *(oxygen or ()))))
+    assert all(map(math.isfinite, (*(health or ())[:2], *(oxygen or ()))))
     for mode in ("online", "offline"):
         assert not np.isinf(model.read_many(np.linspace(0, day * DAY, 5), np.full(5, 1000.0), 20, mode=mode)).any()
     try:
@@ -132,7 +133,7 @@ def calls_to_fit(records):
         lambda count: [record(n, air(1500, 20 if n > count / 2 and n % 2 else None)) for n in range(count)],
         lambda count: [each for n in range(count) for each in (job(n, "new_probe"), record(n, air(1500, n % 30)))],
     ],
-    ids=["references", "fickle thermometer", "services"],
+    ids=["references", "fickle thermometer", "maintenance"],
 )
 def test_the_work_grows_in_step_with_the_log(log):
     assert calls_to_fit(log(800)) < 4.2 * calls_to_fit(log(200))

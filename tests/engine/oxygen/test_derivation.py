@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from probe_drift.drift.calibration import CalibrationError
+from probe_drift.oxygen.dissolved_oxygen import DissolvedOxygen
 from probe_drift.oxygen.kinds import OxygenUnit
 from probe_drift.records import MaintenanceKind
-from probe_drift.refusals import REASONS
 from tests.engine.oxygen.logs import DAY, air, fitted, job, probe, read, record, reference, zero
 
+REASONS = DissolvedOxygen.reasons
 FIRST = record(0, air(1480), zero(12))
 MG = OxygenUnit.MG_PER_L
 
@@ -95,7 +96,7 @@ def test_a_kept_zero_is_not_a_new_measurement_of_it():
 
 
 @pytest.mark.parametrize("kind", MaintenanceKind)
-def test_the_zero_survives_every_service_but_a_new_scale(kind):
+def test_the_zero_survives_all_maintenance_but_a_new_scale(kind):
     model = probe(FIRST, job(1, kind), record(1, air(1500)))
     assert model.line_known == (kind != MaintenanceKind.NEW_SCALE)
     assert model.calibrations["1"].baseline == pytest.approx(12 if model.line_known else 0)
@@ -209,6 +210,7 @@ BAD_WITH_OR_WITHOUT_HISTORY = [
     ("no_samples", record(1, air(()))),
     ("no_air_point", record(1)),
     ("no_air_point", record(1, zero(12))),
+    ("foreign_point", record(1, reference(1480, 7.0, unit="pH"))),
     ("no_reference", record(1, reference(1480, None))),
     ("reference_too_low", record(1, reference(50, 3))),
     ("reference_too_low", record(1, reference(12, 0), zero(12))),
@@ -266,7 +268,7 @@ def test_an_inverting_amplifier_is_known_by_its_earlier_calibrations(earlier):
     again = record(1, air(1520), zero(3000))
     review = probe(earlier).review(again)
     assert review.sensitivity == pytest.approx(-14.8)
-    assert not review.high_zero
+    assert not review.remarks
     assert probe(earlier).review(record(1, air(1520))).sensitivity == pytest.approx(-14.8)
     assert refusal(probe(earlier), record(1, air(3000), zero(1520))) == "swapped"
     assert refusal(probe(), again) == "swapped"

@@ -7,6 +7,7 @@ import pytest
 
 from probe_drift import Calibration, correct, solubility
 from probe_drift.drift import MODELS
+from probe_drift.oxygen.dissolved_oxygen import DissolvedOxygen
 from probe_drift.oxygen.membrane import PRESETS, Membrane
 from probe_drift.oxygen.physics import pressure_factor
 from probe_drift.probe_model import ProbeSettings, Remark
@@ -104,13 +105,30 @@ CONDITIONS = [(6, 1013.25, 0), (28, 845.6, 0), (25, 980, 35), (12, 1030, 20)]
 @pytest.mark.parametrize("then", CONDITIONS)
 @pytest.mark.parametrize("now", CONDITIONS)
 def test_sources_that_compensate_are_not_compensated_again(then, now):
-    percent = probe(record(0, air(100, *then), zero(0)), preset="compensated")
+    def told(preset):
+        return DissolvedOxygen().compensation(preset, thermometer=True, corrected=("pressure", "salinity"))
+
+    percent = probe(record(0, air(100, *then), zero(0)), compensation=told("compensated"))
     assert read(percent, 0, 73, *now).value == pytest.approx(73)
     temperature, pressure, salinity = then
     saturated = solubility(temperature, salinity, pressure)
     for preset in ("compensated_mg_l", "atlas_ezo_compensated"):
-        milligrams = probe(record(0, air(saturated, *then), zero(0)), preset=preset)
+        milligrams = probe(record(0, air(saturated, *then), zero(0)), compensation=told(preset))
         assert read(milligrams, 0, 6.2, *now).concentration == pytest.approx(6.2)
+
+
+@pytest.mark.parametrize("preset", ["compensated_mg_l", "atlas_ezo_compensated"])
+def test_a_meter_in_mg_per_litre_takes_the_water_for_fresh_and_needs_no_barometer(preset):
+    model = probe(record(0, air(8.263, 25, 1013.25, 36.131), zero(0)), preset=preset)
+    diluted = read(model, 0, 8.263, 25, 1013.25, 18.066)
+    assert (diluted.value, diluted.concentration) == pytest.approx((100, 7.457), abs=0.005)
+    assert read(model, 0, 8.263, 25, 950, 18.066).concentration == pytest.approx(7.457, abs=0.005)
+
+
+def test_a_meter_in_percent_has_no_barometer():
+    model = probe(record(0, air(100, 20, 1013.25), zero(0)), preset="compensated")
+    storm = read(model, 0, 93.614, 20, 950)
+    assert (storm.value, storm.concentration) == pytest.approx((100, 8.5118), rel=1e-3)
 
 
 @pytest.mark.parametrize("left_over", [0.0, 0.03])
@@ -201,11 +219,11 @@ def test_conditions_of_the_wrong_length_are_named():
         probe(FIRST).read_many([1, 2, 3], [1, 2, 3], 20, [1000, 1000])
 
 
-def test_a_service_withholds_readings_until_the_next_calibration_then_restarts_the_level():
-    serviced = probe(*STEADY, job(50, "new_membrane"), preset="dfrobot")
-    assert (serviced.calibrated, serviced.last_calibration) == (False, 49 * DAY)
-    assert read(serviced, 51, 1500, 20) is None
-    assert serviced.health(51 * DAY) is None
+def test_maintenance_withholds_readings_until_the_next_calibration_then_restarts_the_level():
+    renewed = probe(*STEADY, job(50, "new_membrane"), preset="dfrobot")
+    assert (renewed.calibrated, renewed.last_calibration) == (False, 49 * DAY)
+    assert read(renewed, 51, 1500, 20) is None
+    assert renewed.health(51 * DAY) is None
     assert probe(*STEADY, job(50, "new_membrane", excluded=True)).calibrated
 
     model = probe(*STEADY, job(50, "new_membrane"), record(52, air(2000, 10)), preset="dfrobot")
@@ -218,7 +236,7 @@ def test_a_service_withholds_readings_until_the_next_calibration_then_restarts_t
 
 
 @pytest.mark.parametrize(("signal", "surprising"), [(1490, False), (1530, False), (1230, True), (1800, True)])
-def test_a_calibration_far_from_the_forecast_is_surprising_unless_it_follows_a_service(signal, surprising):
+def test_a_calibration_far_from_the_forecast_is_surprising_unless_it_follows_maintenance(signal, surprising):
     model, new = probe(*STEADY, preset="dfrobot"), record(56, air(signal, 20))
     review = model.review(new)
     assert review.surprising == surprising
@@ -278,7 +296,7 @@ def test_health_follows_the_sensitivity_down(name):
         ("new_scale", -0.9, 60),
     ],
 )
-def test_health_after_a_service(kind, signal, expected):
+def test_health_after_maintenance(kind, signal, expected):
     model = probe(*AGEING, job(101, kind), record(101, air(signal, 20)))
     assert model.health(101 * DAY).percent_of_new == pytest.approx(expected, abs=1)
 

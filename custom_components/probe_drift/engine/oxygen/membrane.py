@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from types import MappingProxyType
 
+from ..arrays import Values, exp
 from ..inputs.validity import ATMOSPHERE
-from .physics import Values, benson_krause, exp, pressure_factor
+from .physics import benson_krause, pressure_factor
 
 STANDARD_TEMPERATURE = 25.0
 _STANDARD_SOLUBILITY = benson_krause(STANDARD_TEMPERATURE, 0.0, ATMOSPHERE)
@@ -16,9 +17,15 @@ LARGEST_COEFFICIENT = 0.1
 class Signal(StrEnum):
     """What a source's output is proportional to, the membrane's own response aside."""
 
+    # Any bare probe, and the % of a meter with no barometer, which is relative to one fixed pressure.
     PARTIAL_PRESSURE = "partial_pressure"
     SATURATION = "saturation"
+    # The mg/L of a meter that takes all water for fresh. A partial pressure gives it without a barometer.
+    FRESH_CONCENTRATION = "fresh_concentration"
     CONCENTRATION = "concentration"
+
+
+_CONCENTRATIONS = (Signal.FRESH_CONCENTRATION, Signal.CONCENTRATION)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,15 +49,16 @@ class Membrane:
     @property
     def needs_temperature(self) -> bool:
         """Return whether the signal cannot be turned into % saturation without a temperature."""
-        return self.signal == Signal.CONCENTRATION or self.coefficient != 0 or self.uncertainty != 0
+        return self.signal in _CONCENTRATIONS or self.coefficient != 0 or self.uncertainty != 0
 
     def response(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
         """Return the signal per % of local saturation, relative to that in fresh water at 25 °C and one atmosphere."""
         permeability = exp(self.coefficient * (temperature - STANDARD_TEMPERATURE))
         if self.signal == Signal.SATURATION:
             return permeability
-        if self.signal == Signal.CONCENTRATION:
-            return permeability * benson_krause(temperature, salinity, pressure) / _STANDARD_SOLUBILITY
+        if self.signal in _CONCENTRATIONS:
+            salt = salinity * (self.signal == Signal.CONCENTRATION)
+            return permeability * benson_krause(temperature, salt, pressure) / _STANDARD_SOLUBILITY
         # Where temperature is otherwise ignored, a thermometer that comes and goes must not move the reading.
         return permeability * pressure_factor(
             temperature if self.needs_temperature else STANDARD_TEMPERATURE + 0 * temperature, pressure
@@ -66,9 +74,17 @@ PRESETS: Mapping[str, Membrane] = MappingProxyType(
         "atlas_analog": Membrane(0.03, 0.01),
         "atlas_ezo": Membrane(0.03, 0.015),
         # The circuit applies solubility. Whether it also corrects for the membrane is unknown, so that is learned.
-        "atlas_ezo_compensated": Membrane(0.0, 0.015, Signal.CONCENTRATION),
-        "compensated": Membrane(0.0, 0.0, Signal.SATURATION),
-        "compensated_mg_l": Membrane(0.0, 0.0, Signal.CONCENTRATION),
+        "atlas_ezo_compensated": Membrane(0.0, 0.015, Signal.FRESH_CONCENTRATION),
+        "compensated": Membrane(0.0, 0.0),
+        "compensated_mg_l": Membrane(0.0, 0.0, Signal.FRESH_CONCENTRATION),
         "other": Membrane(0.03, 0.01),
+    }
+)
+# Meters mostly correct for temperature alone. This is what else each kind may have been told, and its signal then.
+CORRECTABLE: Mapping[str, tuple[str, Signal]] = MappingProxyType(
+    {
+        "atlas_ezo_compensated": ("salinity", Signal.CONCENTRATION),
+        "compensated": ("pressure", Signal.SATURATION),
+        "compensated_mg_l": ("salinity", Signal.CONCENTRATION),
     }
 )

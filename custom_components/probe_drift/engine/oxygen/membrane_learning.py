@@ -15,10 +15,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
+from ..fitting.replay import Entry, Replay
 from ..records import MaintenanceKind
 from .membrane import LARGEST_COEFFICIENT, STANDARD_TEMPERATURE, Membrane
-from .physics import Array
-from .replay import Entry, Replay
 
 _DAY = 86400.0
 # Calibrations older than this add little but time.
@@ -46,9 +46,9 @@ _NOISE, _WANDER, _SLOPE, _MEMORY = (
 )
 
 
-def learn_membrane(replay: Replay) -> Membrane:
+def learn_membrane(replay: Replay[Membrane]) -> Membrane:
     """Return the membrane in the light of the calibrations that were compensated with it."""
-    prior, rows = replay.setting.membrane, _informative(replay.entries)
+    prior, rows = replay.setting.compensation, _informative(replay.entries)
     temperatures = [temperature for _, temperature in rows]
     if prior.uncertainty < _LEAST_UNCERTAINTY or not rows or np.ptp(temperatures) < _SAME_TEMPERATURE:
         return prior
@@ -59,7 +59,7 @@ def learn_membrane(replay: Replay) -> Membrane:
         calibration = entry.derived.calibration
         if previous is not None:
             bank.advance((calibration.time - previous.derived.calibration.time) / _DAY)
-            if any(s.kind == MaintenanceKind.NEW_PROBE for s in replay.maintenance[previous.segment : entry.segment]):
+            if MaintenanceKind.NEW_PROBE in (job.kind for job in replay.maintenance[previous.segment : entry.segment]):
                 bank.replace_probe()
         bank.observe(
             math.log(abs(calibration.sensitivity)),
@@ -153,7 +153,7 @@ class _FilterBank:
         miss = value - state[0] - warmth * state[2]
         surprise = miss**2 / total
         self._log_weight -= (np.log(total) + (_DEGREES_OF_FREEDOM + 1) * np.log1p(surprise / _DEGREES_OF_FREEDOM)) / 2
-        # A gross miss is a slip or an unrecorded maintenance, not a lesson about temperature.
+        # A gross miss is a slip or unrecorded maintenance, not a lesson about temperature.
         step = np.where(surprise > _STEP_DEVIATIONS**2, miss**2, 0.0)
         covariance[0, 0] += step
         gain[0] += step

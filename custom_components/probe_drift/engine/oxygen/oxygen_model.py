@@ -1,48 +1,32 @@
-"""An oxygen probe from end to end: its log of calibrations and maintenance in, oxygen out."""
+"""A fitted oxygen probe."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from types import MappingProxyType
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..drift import Break, DriftModel, Mode, fit
-from ..drift.calibration import Calibration
-from ..inputs.validity import (
-    PRESSURE_RANGE,
-    SALINITY_RANGE,
-    TEMPERATURE_RANGE,
-    plausible_pressure,
-    plausible_salinity,
-    plausible_temperature,
-)
-from ..probe_model import (
-    EXACT,
-    UNKNOWN,
-    Estimate,
-    Estimates,
-    Health,
-    InputErrors,
-    ProbeModel,
-    ProbeSettings,
-    Remark,
-    Review,
-    Tank,
-)
-from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, ProbeLog
-from ..refusals import refusal
-from .derivation import Derived, Setting
-from .membrane import STANDARD_TEMPERATURE, UNCOMPENSATED, Membrane
+from ..arrays import Values
+from ..drift.calibration import CalibrationError
+from ..fitting.doubts import clipped
+from ..fitting.fitted_model import FittedModel
+from ..fitting.lines import Z95
+from ..fitting.replay import Derived, Replay, is_dated
+from ..fitting.setting import Guess, Setting
+from ..fitting.traits import Traits
+from ..probe_model import Health, Remark, Review, Tank
+from ..records import CalibrationRecord, MaintenanceKind
+from .derivation import OxygenReplay, live_zero, reading
+from .kinds import OxygenUnit, PointKind
+from .membrane import UNCOMPENSATED, Membrane
 from .membrane_learning import learn_membrane
-from .physics import benson_krause, within
+from .physics import benson_krause
 from .priors import PRIORS
-from .replay import Replay, is_dated, walk
-from .shared_errors import SharedErrors
 
-_NEW_ZERO = frozenset({MaintenanceKind.NEW_PROBE, MaintenanceKind.NEW_SCALE})
+# Somewhere between a spring pond and a discus tank.
+_GUESS = Guess(22.0, 7.0)
 _NEARLY_SPENT = 70.0
 _SURPRISING_SCORE = 3.0
 # In % of the forecast: less than the first is never worth a question, more than the second always is.
@@ -51,188 +35,83 @@ _GROSS_DEVIATION = 25.0
 # As fractions of the air signal. A kept zero beyond the second is an amplifier's offset.
 _HIGH_ZERO = 0.05
 _OFFSET_ZERO = 0.25
+# In % saturation. Only algae in full sun take water beyond the first. The second is "much lower", beyond a meter's ±.
+_SUPERSATURATED = 140.0
+_MUCH_LOWER = 10.0
+# Meters never show less than nothing, so theirs is no converter's floor.
+_METERS_UNITS = ("%", "mg/l", "ppm")
 
 
-def fit_oxygen(log: ProbeLog, settings: ProbeSettings) -> "OxygenModel":
-    """Return the model of a probe. This is the slow part. Records that cannot be used are listed in `unusable`."""
-    membrane = settings.compensation if isinstance(settings.compensation, Membrane) else UNCOMPENSATED
-    setting = Setting(membrane, settings.pressure, settings.salinity, settings.temperature)
-    replay = walk(log, setting)
-    learned = learn_membrane(replay)
-    if learned != setting.membrane:
-        replay = walk(log, replace(setting, membrane=learned))
-    drift = fit(
-        [entry.derived.calibration for entry in replay.entries],
-        settings.model,
+class OxygenModel(FittedModel[Membrane]):
+    """Its value is local % saturation, and its concentration mg/L."""
+
+    traits = Traits(
         priors=PRIORS,
-        breaks=[
-            Break(s.time, keeps_baseline=s.kind not in _NEW_ZERO, keeps_trend=s.kind != MaintenanceKind.NEW_PROBE)
-            for s in replay.maintenance
-        ],
-        length=settings.length,
-        learn_length=settings.learn_length,
+        moves_baseline=frozenset({MaintenanceKind.NEW_PROBE, MaintenanceKind.NEW_SCALE}),
+        proportional=True,
+        errs_low=True,
+        usual=(-5.0, 200.0),
+        unusual="tank_unusual_oxygen",
     )
-    return OxygenModel(log, settings, replay, drift)
 
+    def _walk(self) -> Replay[Membrane]:
+        preset = self._settings.compensation
+        setting = Setting(preset if isinstance(preset, Membrane) else UNCOMPENSATED, self._settings, _GUESS)
+        replay = OxygenReplay(setting).walk(self._log)
+        learned = learn_membrane(replay)
+        if learned == setting.compensation:
+            return replay
+        return OxygenReplay(replace(setting, compensation=learned)).walk(self._log)
 
-class OxygenModel(ProbeModel):
-    """A fitted probe, made by `fit_oxygen`. It never changes, so any thread may use it."""
+    def _concentration(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
+        return benson_krause(temperature, salinity, pressure) / 100
 
-    def __init__(self, log: ProbeLog, settings: ProbeSettings, replay: Replay, drift: DriftModel) -> None:
-        self._log = log
-        self._settings = settings
-        self._replay = replay
-        self._drift = drift
-        self._membrane = replay.setting.membrane
-        self._times = [entry.derived.calibration.time for entry in replay.entries]
-        self._shared_errors = SharedErrors(replay)
-
-    @property
-    def drift(self) -> DriftModel:
-        """Return the drift model, which works at 25 °C and one atmosphere."""
-        return self._drift
-
-    @property
-    def calibrations(self) -> Mapping[str, Calibration]:
-        """Return each usable record's calibration by id, excluded ones too, at 25 °C and one atmosphere."""
-        return MappingProxyType(self._replay.calibrations)
-
-    @property
-    def unusable(self) -> Mapping[str, str]:
-        """Return the key in `REASONS` for each record that was left out, by id."""
-        return MappingProxyType(self._replay.unusable)
-
-    @property
-    def calibrated(self) -> bool:
-        """Return whether there is a calibration since the latest maintenance."""
-        return bool(self._times) and self._replay.entries[-1].segment == len(self._replay.maintenance)
-
-    @property
-    def line_known(self) -> bool:
-        """Return whether a measured zero is there for an air point to keep."""
-        return self._replay.zero is not None
-
-    @property
-    def last_calibration(self) -> float | None:
-        """Return the time of the latest calibration in use."""
-        return self._times[-1] if self._times else None
-
-    @property
-    def compensation(self) -> Membrane | None:
-        """Return the membrane as learned from the calibrations."""
-        return self._membrane if self._settings.compensation else None
-
-    def read(self, time: float, raw: float, conditions: Conditions, errors: InputErrors = EXACT) -> Estimate | None:
-        """Return the oxygen that a raw value stands for, or None if it cannot be known.
-
-        This never refits, so it gives None for a time before the latest calibration too. An implausible condition
-        counts as unknown. Whether the raw value itself is valid is for `validity` to say.
-        """
-        temperature, pressure, salinity = conditions.temperature, conditions.pressure, conditions.salinity
-        if temperature is not None and not plausible_temperature(temperature):
-            temperature = None
-        if temperature is None and self._membrane.needs_temperature:
-            return None
-        if pressure is None or not plausible_pressure(pressure):
-            pressure = self._settings.pressure
-        if salinity is None or not plausible_salinity(salinity):
-            salinity = self._settings.salinity
-        level, std = self._drift.correct_now(time, raw)
-        if not math.isfinite(level):
-            return None
-        warmth = STANDARD_TEMPERATURE if temperature is None else temperature
-        response = self._membrane.response(warmth, pressure, salinity)
-        saturation, std = level / response, self._shared_errors.widen_one(time, level, std, warmth) / response
-        if temperature is None:
-            return Estimate(saturation, std, None, None)
-        per_percent = benson_krause(temperature, salinity, pressure) / 100
-        return Estimate(saturation, std, saturation * per_percent, std * per_percent)
-
-    def read_many(
-        self,
-        times: ArrayLike,
-        raw: ArrayLike,
-        temperature: ArrayLike | None = None,
-        pressure: ArrayLike | None = None,
-        salinity: ArrayLike | None = None,
-        mode: Mode = "online",
-    ) -> Estimates:
-        """Do as `read` for arrays. Each condition is an array like `raw`, one number, or None.
-
-        In either mode the temperature coefficient is the one learned from the whole log.
-        """
-        corrected = self._drift.correct(times, raw, mode)
-        moments = np.asarray(times, dtype=np.float64)
-        for name, values in (("temperature", temperature), ("pressure", pressure), ("salinity", salinity)):
-            if values is not None and np.shape(values) not in ((), corrected.value.shape):
-                raise ValueError(f"{name} must be one number or have the shape of raw, not {np.shape(values)}")
-        degrees = within(temperature, TEMPERATURE_RANGE)
-        pressures = within(pressure, PRESSURE_RANGE, self._settings.pressure)
-        salinities = within(salinity, SALINITY_RANGE, self._settings.salinity)
-        warmth = degrees if self._membrane.needs_temperature else np.asarray(STANDARD_TEMPERATURE)
-        response = self._membrane.response(warmth, pressures, salinities)
-        saturation = corrected.value / response
-        std = self._shared_errors.widen(moments, corrected.value, corrected.std, warmth, mode) / response
-        per_percent = benson_krause(degrees, salinities, pressures) / 100
-        return Estimates(saturation, std, saturation * per_percent, std * per_percent)
+    @cached_property
+    def disputed(self) -> bool:
+        """Return whether the last record has a reference far below the model, as one too low to calibrate by may be."""
+        records = [record for record in self._log.calibrations if is_dated(record) and not record.excluded]
+        last = max(reversed(records), key=lambda record: record.time, default=CalibrationRecord(id="", time=0.0))
+        for point in last.points:
+            with suppress(CalibrationError):
+                seen = reading(point, self._setting)
+                excess = self._level_now(last.time, seen.signal)[0] - seen.level - Z95 * seen.level_std
+                if point.kind == PointKind.REFERENCE and excess > _MUCH_LOWER * seen.response:
+                    return True
+        return False
 
     def health(self, time: float) -> Health | None:
-        """Return how worn the membrane is, or None while not calibrated. This refits only for a time in the past."""
-        index = bisect_right(self._times, time) - 1
-        if index < 0:
+        """Return how worn the membrane is."""
+        if (wear := self._wear(time)) is None:
             return None
-        entry = self._replay.entries[index]
-        if index == len(self._times) - 1:
-            # Two readings give the forecast's slope, and unlike its coefficients they never cost a refit.
-            last = entry.derived.calibration
-            signal = last.sensitivity * last.span
-            low, high = (self._drift.correct_now(time, raw)[0] for raw in (last.baseline, last.baseline + signal))
-            sensitivity = signal / (high - low) if high != low else math.nan
-        else:
-            sensitivity = float(self._drift.coefficients(np.array([time]), "online").sensitivity[0])
-        if not math.isfinite(sensitivity):
-            return None
+        entry, _, sensitivity = wear
         percent = 100 * sensitivity / entry.new_sensitivity
         return Health(percent, percent < _NEARLY_SPENT)
 
-    def review(self, record: CalibrationRecord, after: MaintenanceKind | None = None, tank: Tank = UNKNOWN) -> Review:
-        """Judge a new record against what was known at its time, or raise CalibrationError. This may refit.
-
-        With `after`, it is judged as if that maintenance had come just before it.
-        """
-        if not is_dated(record):
-            raise refusal("not_finite")
-        log = self._log
-        maintenance = tuple(job for job in log.maintenance if job.time <= record.time)
-        if after is not None:
-            maintenance += (MaintenanceRecord(id="", time=record.time, kind=after),)
-        known = ProbeLog(tuple(r for r in log.calibrations if r.time <= record.time and r.id != record.id), maintenance)
-        return (self if known == log else fit_oxygen(known, self._settings))._review_next(record)
-
-    def _review_next(self, record: CalibrationRecord) -> Review:
-        derived = self._replay.derive(record)
-        calibration = derived.calibration
+    def _judge(self, review: Review, record: CalibrationRecord, derived: Derived, tank: Tank) -> Review:
         deviation, surprising = self._against_forecast(derived)
-        sensitivity = calibration.sensitivity * derived.response
-        air_signal = 100 * abs(sensitivity)
-        kept = self._replay.zero.baseline if self._replay.zero else 0.0
-        excess = abs(calibration.baseline - (kept if abs(kept) > _OFFSET_ZERO * air_signal else 0.0))
-        # The temperature that had to be guessed is no error of what was measured.
-        guessed = derived.guess_error * calibration.sensitivity
-        remarks = [] if calibration.baseline_measured else ["zero_kept" if self.line_known else "zero_assumed"]
-        if calibration.baseline_measured and excess > max(_HIGH_ZERO * air_signal, calibration.baseline_se):
-            remarks.append("zero_high")
-        return Review(
-            calibration,
-            calibration.baseline,
-            calibration.baseline_se,
-            sensitivity,
-            math.sqrt(max(calibration.sensitivity_se**2 - guessed**2, 0.0)) * derived.response,
-            deviation,
-            surprising,
-            tuple(map(Remark, remarks)),
-            temperature=derived.temperature,
-        )
+        doubts = list(self._doubt_points(record, tank, foreseen=deviation is not None and not surprising))
+        new, line, remarks = derived.calibration, self._replay.line, []
+        if new.baseline_measured:
+            air_signal = 100 * abs(review.sensitivity)
+            amplified = line is not None and abs(line.baseline) > _OFFSET_ZERO * air_signal
+            usual = line.baseline if line and amplified else live_zero(self._settings.unit, new.baseline)
+            if abs(new.baseline - usual) > max(_HIGH_ZERO * air_signal, new.baseline_se):
+                remarks.append(Remark("zero_high"))
+        elif line is None and new.baseline:
+            doubts.append(Remark("live_zero"))
+        else:
+            remarks.append(Remark("zero_kept" if line else "zero_assumed"))
+        return replace(review, deviation=deviation, surprising=surprising, remarks=tuple(remarks), doubts=tuple(doubts))
+
+    def _doubt_points(self, record: CalibrationRecord, tank: Tank, *, foreseen: bool) -> Iterator[Remark]:
+        unit = self._settings.unit
+        for point in record.points:
+            if any(point.samples) or not (unit or "").lower().startswith(_METERS_UNITS):
+                yield from clipped(point, tank, unit)
+            if point.kind == PointKind.REFERENCE and point.unit == OxygenUnit.MG_PER_L and not foreseen:
+                seen = reading(point, self._setting)
+                if (percent := seen.level / seen.response) > _SUPERSATURATED:
+                    yield Remark("reference_unit", {"reading": point.reference or 0.0, "percent": round(percent)})
 
     def _against_forecast(self, derived: Derived) -> tuple[float | None, bool]:
         calibration = derived.calibration

@@ -1,34 +1,27 @@
 """How much oxygen water holds, and the air pressure above it. Units are °C, g/kg, hPa, metres and mg/L."""
 
 import math
-from typing import TypeVar, overload
+from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ..arrays import Array as Array
+from ..arrays import Values, exp, within
 from ..inputs.validity import ATMOSPHERE, PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE
 
-Array = NDArray[np.float64]
-Values = TypeVar("Values", float, Array)
+# The % that a probe in water can read, given algae and a zero that is a little off.
+SATURATION_RANGE = (-20.0, 500.0)
 
 _KELVIN = 273.15
 
 
-def exp(power: Values) -> Values:
-    """Return e to a power, sparing a single number numpy's overhead."""
-    if isinstance(power, np.ndarray):
-        return np.exp(power)
-    return math.exp(power)
-
-
-def within(values: ArrayLike | None, limits: tuple[float, float], otherwise: float = math.nan) -> Array:
-    """Return the values, with `otherwise` for each that is missing or outside the limits."""
-    array = np.asarray(math.nan if values is None else values, dtype=np.float64)
-    return np.where((array >= limits[0]) & (array <= limits[1]), array, otherwise)
-
-
 def pressure_factor(temperature: Values, pressure: Values) -> Values:
-    """Return the oxygen pressure of water-saturated air, relative to that at one atmosphere."""
+    """Return the oxygen pressure of water-saturated air, relative to that at one atmosphere.
+
+    With P the pressure and u that of water vapour, both in atmospheres, and θ for oxygen's departure from an ideal gas,
+    this is (P − u)(1 − θP) / ((1 − u)(1 − θ)), after Benson and Krause (1984).
+    """
     kelvin = temperature + _KELVIN
     vapour = exp(11.8571 - 3840.70 / kelvin - 216961 / kelvin**2)
     theta = 0.000975 - 1.426e-5 * temperature + 6.436e-8 * temperature**2
@@ -37,7 +30,10 @@ def pressure_factor(temperature: Values, pressure: Values) -> Values:
 
 
 def benson_krause(temperature: Values, salinity: Values, pressure: Values) -> Values:
-    """Return mg/L at saturation by Benson and Krause (1984), for conditions already known to be in range."""
+    """Return mg/L at saturation by Benson and Krause (1984), for conditions already known to be in range.
+
+    ln C is a quartic in 1/T, less the salinity times a quadratic in 1/T, with T in kelvin. Arrays broadcast.
+    """
     inverse = 1 / (temperature + _KELVIN)
     fresh = -139.34411 + inverse * (
         1.575701e5 + inverse * (-6.642308e7 + inverse * (1.2438e10 - inverse * 8.621949e11))

@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..arrays import Array, Values, hypot
 from ..drift import Mode
-from .physics import Array
 from .replay import Entry, Replay
+from .setting import C
+from .traits import Traits
 
 # About as a drift model weighs calibrations: by their errors, no better than this repeatability, and by their age.
 _REPEATABILITY = 0.01
@@ -20,31 +22,35 @@ class SharedErrors:
 
     A calibration of unknown temperature inherits the last one of its segment. If there is none, the error of the guess
     is a floor: it is the same for all such calibrations, so the drift model must not average it away. The same goes
-    for the error of a reference meter.
+    for the error of a reference meter or of the standards. With u the coefficient's standard deviation:
+
+        variance = max(std², (level × guess error)² + (size × standard error)²) + (level × u × (T − T_calibration))²
     """
 
-    def __init__(self, replay: Replay) -> None:
-        self._uncertainty = replay.setting.membrane.uncertainty
+    def __init__(self, replay: Replay[C], traits: Traits) -> None:
+        self._traits = traits
+        self._uncertainty = replay.setting.compensation.uncertainty
         self._times = [entry.derived.calibration.time for entry in replay.entries]
         self._segments = np.array([entry.segment for entry in replay.entries])
         self._maintenance_times = np.array([job.time for job in replay.maintenance])
         self._temperatures: list[float] = []
-        self._floors: list[float] = []
+        self._guess_errors: list[float] = []
+        self._standard_errors = list(_standard_errors(replay.entries))
         temperature, segment = math.nan, None
-        for entry, meter_error in zip(replay.entries, _meter_errors(replay.entries), strict=True):
+        for entry in replay.entries:
             if entry.derived.temperature is not None:
                 temperature = entry.derived.temperature
             elif entry.segment != segment:
                 temperature = math.nan
             segment = entry.segment
             self._temperatures.append(temperature)
-            self._floors.append(math.hypot(entry.derived.guess_error if math.isnan(temperature) else 0.0, meter_error))
+            self._guess_errors.append(entry.derived.guess_error if math.isnan(temperature) else 0.0)
 
     def widen_one(self, time: float, value: float, std: float, temperature: float | None) -> float:
         """Return the standard deviation of one online value, which must have a calibration before it."""
         index = bisect_right(self._times, time) - 1
         anchor = self._temperatures[index]
-        std = max(std, abs(value) * self._floors[index])
+        std = max(std, self._floor(value, self._guess_errors[index], self._standard_errors[index]))
         if temperature is None or math.isnan(anchor):
             return std
         return math.hypot(std, value * self._uncertainty * (temperature - anchor))
@@ -53,7 +59,7 @@ class SharedErrors:
         """Return the standard deviations of many values. Offline, the anchor moves from one calibration to the next."""
         if not self._times:
             return std
-        known_times, known, floors = np.array(self._times), np.array(self._temperatures), np.array(self._floors)
+        known_times, known = np.array(self._times), np.array(self._temperatures)
         following = np.searchsorted(known_times, times, side="right")
         before = np.maximum(following - 1, 0)
         anchors = known[before]
@@ -65,16 +71,20 @@ class SharedErrors:
             gap = known_times[after] - known_times[before]
             share = np.divide(times - known_times[before], gap, out=np.zeros_like(times), where=gap > 0)
             anchors = known[before] + share * (known[after] - known[before])
-        std = np.maximum(std, np.abs(values) * floors[before])
+        errors = np.array(self._guess_errors)[before], np.array(self._standard_errors)[before]
+        std = np.maximum(std, self._floor(values, *errors))
         return np.where(np.isnan(anchors), std, np.hypot(std, values * self._uncertainty * (temperatures - anchors)))
 
+    def _floor(self, level: Values, guess_error: Values, standard_error: Values) -> Values:
+        return hypot(level * guess_error, self._traits.size(level) * standard_error)
 
-def _meter_errors(entries: Sequence[Entry]) -> Iterator[float]:
-    """Yield, for each calibration, the relative error that reference meters have put into the level by then."""
+
+def _standard_errors(entries: Sequence[Entry]) -> Iterator[float]:
+    """Yield, for each calibration, the error that meters and standards have put into the level by then."""
     total = weighted = 0.0
     for previous, entry in zip((*entries[:1], *entries), entries, strict=False):
         age = entry.derived.calibration.time - previous.derived.calibration.time
         kept = math.exp(-age / _MEMORY) if entry.segment == previous.segment else 0.0
-        weight = 1 / (_REPEATABILITY**2 + entry.derived.meter_error**2)
-        total, weighted = kept * total + weight, kept * weighted + weight * entry.derived.meter_error
+        weight = 1 / (_REPEATABILITY**2 + entry.derived.standard_error**2)
+        total, weighted = kept * total + weight, kept * weighted + weight * entry.derived.standard_error
         yield weighted / total

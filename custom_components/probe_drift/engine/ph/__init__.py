@@ -1,0 +1,1 @@
+"""pH: glass electrodes, their boards and their buffers."""
