@@ -1,8 +1,10 @@
 """An instance with a few probes, and dashboards to show them on."""
 
+import time
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 
+from custom_components.probe_drift.hindsight.archive import write_archive
 from demo.configuration import link_integration
 from demo.dashboard import CARD
 from demo.instance import Instance
@@ -11,8 +13,8 @@ from demo.owner import add_probe, add_source, list_probes
 DASHBOARD = "card-tests"
 MARKUP = '<img src=x onerror="console.error(1)"> <b>&amp;'
 # Each probe's calibrations, in days before now.
-PROBES = {"Pond": (30, 20, 10, 1), "Sump": (100, 90), MARKUP: ()}
-SERVICED = 25
+PROBES = {"Pond": (30, 20, 10, 1), "Sump": (100, 90, 80, 70, 62), MARKUP: ()}
+CLEANED = 25
 
 
 def days_ago(days):
@@ -36,13 +38,16 @@ async def fish_room(folder, **options):
             probe = await add_probe(
                 client, entry_id, name, f"sensor.signal_{number}", temperature=at_25, response_time=15
             )
+            # Hourly readings of 80 %, with a gap two days ago.
+            hours = [time.time() - 3600 * ago for ago in range(100, 0, -1) if not 40 < ago < 50]
+            write_archive(folder / ".storage/probe_drift", probe.id, hours, 15 + 14.85 * 80, 25)
             for days in calibrated:
                 record = {"device_id": probe.device_id, "time": days_ago(days), "note": MARKUP}
                 await client.call(
                     "probe_drift.record_calibration", record | {"air": [1499, 1500, 1501], "zero": [14, 15, 16]}
                 )
         pond = (await list_probes(client))["Pond"]
-        cleaned = {"device_id": pond.device_id, "time": days_ago(SERVICED), "kind": "cleaned"}
+        cleaned = {"device_id": pond.device_id, "time": days_ago(CLEANED), "kind": "cleaned"}
         await client.call("probe_drift.record_service", cleaned)
         await client.command("lovelace/dashboards/create", url_path=DASHBOARD, title="Cards")
         yield running

@@ -4,13 +4,12 @@ import asyncio
 import json
 import re
 import shutil
-import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from playwright.async_api import expect
 
+from custom_components.probe_drift.probes.alarm_state import GLITCH
 from demo.browser import open_page
 from demo.client import Client
 from demo.configuration import ROOT
@@ -18,8 +17,8 @@ from demo.dashboard import CARD
 from demo.owner import list_probes
 
 from .cards import DASHBOARD, MARKUP, PROBES, feed, fish_room, show_cards
-from .dialogs import INTEGRATION_PAGE, Dialog
 
+PHONE = {"width": 390, "height": 844}
 SUBSCRIBE = "probe_drift/subscribe"
 HASS = "document.querySelector('home-assistant').hass"
 # A run lasts as long as its alarm, so nothing may wait for it.
@@ -34,6 +33,7 @@ async def instance(tmp_path_factory):
 
 @pytest.fixture
 async def show(instance, page, console_errors):
+    await page.set_viewport_size(PHONE)
     await feed(instance.client, 80)
     yield lambda *cards: show_cards(instance, page, *cards)
     assert console_errors == []
@@ -41,22 +41,61 @@ async def show(instance, page, console_errors):
 
 async def test_a_probe_shows_its_oxygen_and_never_an_old_value(instance, page, show, screenshot):
     card = await show({"probe": "Pond"})
-    await expect(card).to_contain_text(re.compile(r"Live.*6\.61 mg/L± 0\.\d\d.*80\.0 %± \d\.\d"))
+    await expect(card).to_contain_text(re.compile(r"Above 5.mg/L.*6\.61 mg/L± 0\.\d\d.*80\.0 %± \d\.\d.*25\.0.°C"))
     await expect(card).to_contain_text(re.compile(r"Next calibration in \d+ days.*Set by"))
     await expect(card.locator(".calibration circle")).to_have_count(4)
-    for part, count in {".model polygon": 2, ".forecast polygon": 1, ".service": 1, ".due": 1}.items():
+    for part, count in {".drift .model": 2, ".forecast": 1, ".maintenance": 1, ".due": 1}.items():
         await expect(card.locator(part)).to_have_count(count)
     await screenshot("live")
 
-    await feed(instance.client, 50)
-    await expect(card).to_contain_text("50.0 %")
+    await feed(instance.client, 70)
+    await expect(card).to_contain_text("70.0 %")
     await feed(instance.client, "unavailable")
     await expect(card).to_contain_text(re.compile(r"Signal unavailable.*The source gives no signal"))
-    await expect(card.locator(".value")).to_have_text(["—", "—"])
+    await expect(card.locator(".value")).to_have_text(["—"])
     await screenshot("no-value")
 
-    await card.get_by_role("button", name="Saturation").click()
-    await expect(page.locator("ha-more-info-dialog")).to_contain_text("Oxygen saturation")
+    await card.get_by_role("button", name="Dissolved oxygen").click()
+    await expect(page.locator("ha-more-info-dialog")).to_contain_text("Dissolved oxygen")
+
+
+async def test_the_trend_shows_a_day_or_a_week_above_the_level_and_a_healthy_probe_looks_flat(show, screenshot):
+    card = await show({"probe": "Pond"})
+    await expect(card).to_contain_text(re.compile("Last 24 hours.*Alarm under 5.mg/L.*% of new.*95.% range"))
+    await expect(card.locator(".trend .model")).to_have_count(1)
+    line, level = [await card.locator(f".trend {part}").bounding_box() for part in ("polyline", ".level line")]
+    assert line["y"] + line["height"] < level["y"]
+    await card.get_by_role("button", name="Week").click()
+    await expect(card.locator(".trend .model")).to_have_count(2)
+    await card.locator(".trend").press("Home")
+    await expect(card.locator(".trend .tip")).to_contain_text("6.61 to 6.61")
+    await screenshot("week")
+    drift, frame = [await card.locator(part).last.bounding_box() for part in (".drift .model", ".drift")]
+    assert drift["height"] < frame["height"] / 4
+
+
+async def test_low_oxygen_leads_the_card_and_the_list_and_outlasts_the_value(instance, page, show, screenshot):
+    async def set_level(level):
+        await instance.client.call("number.set_value", {"entity_id": "number.pond_low_oxygen_level", "value": level})
+
+    cards = await show({"probe": "Pond"}, {})
+    status = cards.first.locator(".status")
+    await set_level(6.6)
+    await expect(status).to_have_text("Close to 6.6 mg/L")
+    await set_level(7)
+    try:
+        await expect(status).to_have_text(re.compile("Under 7|Low oxygen"))
+        await asyncio.sleep(GLITCH)
+        await feed(instance.client, 79)
+        await expect(status).to_have_text("Low oxygen")
+        await expect(cards.last.locator(".name")).to_have_text(["Pond", MARKUP, "Sump"])
+        await screenshot("low")
+        await feed(instance.client, "unavailable")
+        await expect(cards.first).to_contain_text(re.compile("Low oxygen.*shown it recover.*Signal unavailable"))
+    finally:
+        await set_level(5)
+    await feed(instance.client, 80)
+    await expect(status).to_have_text("Above 5 mg/L")
 
 
 async def test_the_list_puts_who_is_due_first_and_names_stay_text(show, screenshot):
@@ -70,20 +109,20 @@ async def test_the_list_puts_who_is_due_first_and_names_stay_text(show, screensh
     await expect(sump.get_by_role("heading")).to_have_text(MARKUP)
     await expect(sump).to_contain_text(re.compile(r"Baseline mV.*Calibration was due \d+ days ago"))
     await sump.locator(".calibration circle").first.hover(force=True)
-    await expect(sump.locator(".tip")).to_contain_text(re.compile(r"15\.0+ ± .* mV" + re.escape(MARKUP)))
+    await expect(sump.locator(".drift .tip")).to_contain_text(re.compile(r"15\.0+ ± .* mV" + re.escape(MARKUP)))
     await expect(cards.locator("img, b")).to_have_count(0)
     await screenshot("cards")
 
 
-async def test_the_keyboard_reaches_the_plot_and_the_wizard(instance, page, show, dialog):
+async def test_the_keyboard_reaches_the_plot_and_the_button(instance, page, show):
     card = await show({"probe": "Pond"})
     await expect(card.locator(".due")).to_have_count(1)
-    await card.get_by_role("button", name="Dissolved oxygen").focus()
+    await card.get_by_role("button", name="Week").focus()
     await page.keyboard.press("Tab")
     await page.keyboard.press("Tab")
-    await expect(card.get_by_label("Sensitivity over time")).to_be_focused()
-    tip = card.locator(".tip")
-    for key, text in [("Home", "14.85"), ("ArrowRight", "Cleaned"), ("End", "Forecast"), ("ArrowLeft", "in air")]:
+    await expect(card.get_by_label("Plot: Sensitivity")).to_be_focused()
+    tip = card.locator(".drift .tip")
+    for key, text in [("Home", "100.0"), ("ArrowRight", "Cleaned"), ("End", "Forecast"), ("ArrowLeft", "in air")]:
         await page.keyboard.press(key)
         await expect(tip).to_contain_text(text)
 
@@ -96,9 +135,7 @@ async def test_the_keyboard_reaches_the_plot_and_the_wizard(instance, page, show
     await page.keyboard.press("Tab")
     await feed(instance.client, "unavailable")
     await expect(card).to_contain_text("Signal unavailable")
-    await page.keyboard.press("Enter")
-    await dialog.sees("Calibrate in air", "menu")
-    await dialog.finish()
+    await expect(card.get_by_role("button", name="Calibrate")).to_be_focused()
 
 
 async def test_it_fits_a_phone_and_answers_a_tap(page, show, screenshot):
@@ -107,13 +144,13 @@ async def test_it_fits_a_phone_and_answers_a_tap(page, show, screenshot):
     cards = await show({"probe": "Pond"}, {})
     await expect(cards.locator(".name")).to_have_count(3)
     await expect(cards.first).to_have_css("background-color", "rgb(28, 28, 28)")
-    box = await cards.locator(".service path").bounding_box()
+    box = await cards.locator(".maintenance path").bounding_box()
     touch = await page.context.new_cdp_session(page)
     finger = {"x": box["x"] + box["width"] / 2, "y": box["y"]}
     await touch.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [finger]})
     await touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     await screenshot("phone")
-    await expect(cards.locator(".tip")).to_contain_text("Cleaned")
+    await expect(cards.locator(".drift .tip")).to_contain_text("Cleaned")
     assert await cards.evaluate_all("cards => cards.map((card) => card.scrollWidth - card.clientWidth)") == [0, 0]
 
 
@@ -147,6 +184,7 @@ async def test_an_error_limit_out_of_reach_is_explained(instance, show, screensh
 
 
 async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, show, screenshot, console_errors):
+    await page.set_viewport_size({"width": 1280, "height": 900})
     await show()
     await page.goto(f"/{DASHBOARD}/0?edit=1")
     await page.get_by_role("button", name="Add card").click()
@@ -163,7 +201,7 @@ async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, sho
     await screenshot("devices")
     await expect(page.locator("ha-picker-combo-box ha-combo-box-item")).to_have_count(len(PROBES))
     await page.locator("ha-picker-combo-box").get_by_text("Sump").click()
-    await editor.locator("hui-form-editor").get_by_text("Baseline", exact=True).click()
+    await editor.locator("hui-form-editor").get_by_text("Baseline or offset").click()
     await editor.get_by_role("textbox", name="Title").fill("Filter")
     await expect(preview).to_contain_text(re.compile("Filter.*Baseline mV"))
     await screenshot("editor")
@@ -195,32 +233,11 @@ async def test_a_wrong_option_or_a_missing_probe_is_named(page, show):
     await expect(page.locator("hui-error-card")).to_contain_text("plot must be sensitivity or baseline")
 
 
-async def open_wizard_both_ways(instance, page, dialog):
-    card = await show_cards(instance, page, {})
-    await card.get_by_role("button", name="Calibrate Sump").dblclick()
-    await dialog.sees("Sump", "from-the-card")
-    # A menu's items are buttons in only some of the frontends.
-    await dialog.box.get_by_text("Past calibrations").dispatch_event("click")
-    await dialog.sees(MARKUP[:10], "records")
-    assert page.url.endswith(f"/{DASHBOARD}/0")
-
+async def test_a_repair_opens_the_wizard(page, show, dialog):
     await page.goto("/config/repairs")
     await page.get_by_text("Sump is due for calibration").dispatch_event("click")
     await dialog.press("Calibrate")
     await dialog.sees("Calibrate in air and zero solution", "from-the-repair")
-
-
-async def test_the_card_and_a_repair_open_the_wizard(instance, page, dialog, console_errors):
-    await open_wizard_both_ways(instance, page, dialog)
-    assert console_errors == []
-
-
-async def test_a_changed_frontend_leads_to_the_integration_s_page(page, show):
-    card = await show({"probe": "Pond"})
-    await page.evaluate("customElements.get('partial-panel-resolver').prototype._getRoutes = undefined")
-    await card.get_by_role("button", name="Calibrate").click()
-    await expect(page).to_have_url(re.compile(INTEGRATION_PAGE))
-    await expect(page.get_by_role("button", name="Calibrate or change probe")).to_have_count(len(PROBES))
 
 
 async def test_other_users_get_the_values_but_no_wizard(instance, browser, console_errors):
@@ -238,7 +255,6 @@ async def test_other_users_get_the_values_but_no_wizard(instance, browser, conso
     async with open_page(browser, guest, console_errors) as page:
         cards = await show_cards(instance, page, {"probe": "Sump"}, {})
         await expect(cards).to_contain_text(["Calibration was due", "Pond"])
-        await expect(cards.get_by_role("button", name="Calibrate ")).to_have_count(0)
     assert console_errors == []
 
 
@@ -249,7 +265,7 @@ async def test_a_disabled_source_leaves_the_cards_empty(instance, page, show, sc
     await instance.client.command("config_entries/disable", entry_id=entry_id, disabled_by="user")
     try:
         await expect(cards).to_contain_text(["is disabled in Home Assistant", "No probes"])
-        await expect(cards.locator(".value")).to_have_text(["—", "—"])
+        await expect(cards.locator(".value")).to_have_count(0)
         await screenshot("empty")
     finally:
         await instance.client.command("config_entries/disable", entry_id=entry_id, disabled_by=None)
@@ -288,10 +304,10 @@ async def test_a_hidden_page_forgets_its_values(instance, page, show):
     card = await show({"probe": "Pond"})
     await expect(card).to_contain_text("80.0 %")
     await page.evaluate(set_hidden, True)
-    await expect(card.locator(".value")).to_have_text(["—", "—"])
-    await feed(instance.client, 40)
+    await expect(card.locator(".value")).to_have_text(["—"])
+    await feed(instance.client, 75)
     await page.evaluate(set_hidden, False)
-    await expect(card).to_contain_text("40.0 %")
+    await expect(card).to_contain_text("75.0 %")
 
 
 @pytest.mark.parametrize(
@@ -302,6 +318,7 @@ async def test_a_hidden_page_forgets_its_values(instance, page, show):
     ],
 )
 async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screenshot, blueprint, inputs, label):
+    await page.set_viewport_size({"width": 1280, "height": 900})
     client, path = instance.client, f"/api/config/automation/config/{blueprint}"
     shutil.copytree(ROOT / "blueprints", instance.folder / "blueprints", dirs_exist_ok=True)
     use = {"path": f"probe_drift/{blueprint}.yaml", "input": inputs}
@@ -322,24 +339,12 @@ async def test_values_go_with_the_connection_and_return_after_a_restart(instance
     await instance.stop()
     try:
         await expect(cards).to_contain_text(["no connection to Home Assistant"] * 2)
-        await expect(cards.get_by_text("mg/L")).to_have_count(0)
+        await expect(cards.get_by_text("6.61")).to_have_count(0)
         await expect(cards.first.get_by_role("button", name="Calibrate")).to_be_disabled()
         await screenshot("lost")
     finally:
         await instance.start()
-    await feed(instance.client, 60)
-    await expect(cards).to_contain_text(["60.0 %", "4.96"])
+    await feed(instance.client, 70)
+    await expect(cards).to_contain_text(["70.0 %", "5.78"])
     # The frontend itself reports the socket, and the parts of itself that it could not fetch meanwhile.
     console_errors[:] = [error for error in console_errors if not re.search("WebSocket|/frontend_latest/", error)]
-
-
-async def test_the_oldest_home_assistant_opens_the_wizard_too(tmp_path, browser, console_errors):
-    async def no_picture(name):
-        pass
-
-    async with (
-        fish_room(tmp_path, python=Path(sys.executable)) as oldest,
-        open_page(browser, oldest, console_errors) as page,
-    ):
-        await open_wizard_both_ways(oldest, page, Dialog(page, no_picture))
-    assert console_errors == []

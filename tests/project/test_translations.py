@@ -102,7 +102,8 @@ def test_common_strings():
     composed |= {f"alarm_{news}" for news in News}
     asked = [call.args[2] for call in calls("translate") if ast.unparse(call.args[1]) == "'common'"]
     assert {key.value for key in asked if isinstance(key, ast.Constant)} | composed <= set(STRINGS["common"])
-    assert set(STRINGS["common"]) <= LITERALS | composed
+    # The card's own tests check its texts.
+    assert {key for key in STRINGS["common"] if not key.startswith("card_")} <= LITERALS | composed
 
 
 @pytest.mark.parametrize(("strings", "flow"), [(STRINGS["config"], ProbeDriftConfigFlow), (PROBE, ProbeSubentryFlow)])

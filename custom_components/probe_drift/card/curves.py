@@ -1,5 +1,6 @@
 """A probe's drift, as the card plots it. `Curves` in frontend/types.d.ts describes it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, Final
 
@@ -8,9 +9,10 @@ from numpy.typing import NDArray
 
 from ..const import DAY, Z_95
 from ..engine.probe_model import ProbeModel
+from ..engine.quantity import Quantity
 from ..engine.records import CalibrationRecord, MaintenanceKind, MaintenanceRecord, ProbeLog
 
-PLOTS: Final = ("sensitivity", "baseline")
+COEFFICIENTS: Final = ("sensitivity", "baseline")
 # Any more would squeeze the forecast out of sight.
 LOOK_BACK: Final = 365 * DAY
 MOST_CALIBRATIONS: Final = 120
@@ -18,11 +20,14 @@ MOST_JOBS: Final = 30
 PAST_STEPS: Final = 120
 FORECAST_STEPS: Final = 24
 NOTE_LENGTH: Final = 200
+# The least heights of the plots, in % of new and in default tolerances, on which a healthy probe looks flat.
+SENSITIVITY_SPAN: Final = 40.0
+BASELINE_SPAN: Final = 5.0
 
 type Row = list[float]
 
 
-def curves(log: ProbeLog, model: ProbeModel, plot: str, until: float) -> dict[str, Any] | None:
+def curves(log: ProbeLog, model: ProbeModel, quantity: Quantity, plot: str, until: float) -> dict[str, Any] | None:
     """Return one coefficient's calibrations, model and forecast, or None if there is none. Slow for a long log."""
     if (last := model.last_calibration) is None:
         return None
@@ -31,8 +36,8 @@ def curves(log: ProbeLog, model: ProbeModel, plot: str, until: float) -> dict[st
     rescaled = [job.time for job in maintenance if job.kind is MaintenanceKind.NEW_SCALE and job.time <= last]
     since = max([last - LOOK_BACK, *rescaled])
     usable = [record for record in log.calibrations if record.id in model.calibrations]
-    # A zero that an air calibration only kept is no measurement of the baseline.
-    measured = [record for record in usable if plot != "baseline" or model.calibrations[record.id].baseline_measured]
+    # What a calibration in one point only kept is no measurement.
+    measured = [record for record in usable if getattr(model.calibrations[record.id], f"{plot}_measured")]
     shown = _thinned([record for record in measured if record.time >= since], MOST_CALIBRATIONS)
     start = next(record.time for record in usable if record.time >= since)
     marks = _thinned([job for job in maintenance if job.time >= start], MOST_JOBS)
@@ -41,19 +46,40 @@ def curves(log: ProbeLog, model: ProbeModel, plot: str, until: float) -> dict[st
     breaks = np.array([job.time for job in marks])
     times = np.concatenate([np.linspace(start, last, PAST_STEPS), [each.time for each in shown], breaks, breaks - 1])
     past = _rows(model, plot, np.unique(times[(times >= start) & (times <= last)]), hindsight=True)
-    segments = np.split(past, np.searchsorted(past[:, 0], breaks))
+    segments = [rows for rows in np.split(past, np.searchsorted(past[:, 0], breaks)) if len(rows)]
     # Maintenance ends the forecast.
     horizon = min([end, *(job.time - 1 for job in maintenance if job.time > last)])
     forecast = _rows(model, plot, np.linspace(last, max(horizon, last), FORECAST_STEPS), hindsight=False)
+    if plot == "sensitivity":
+        factors, least_span = _percent_of_new(model, segments), SENSITIVITY_SPAN
+    else:
+        factors, least_span = (
+            [],
+            BASELINE_SPAN * quantity.tolerance * abs(model.calibrations[usable[-1].id].sensitivity),
+        )
     return {
+        "plot": plot,
         "start": start,
         "end": end,
-        "model": [_listed(segment) for segment in segments if len(segment)],
+        "model": [_listed(segment) for segment in segments],
         "forecast": _listed(forecast),
         "calibrations": [_calibration(record, model, plot) for record in shown],
         "total": len(measured),
         "services": [_mark(job) for job in marks],
+        "factors": factors,
+        "least_span": least_span,
     }
+
+
+def _percent_of_new(model: ProbeModel, segments: Sequence[NDArray[np.float64]]) -> list[Row]:
+    """Return each segment's start, and what turns its sensitivity into % of that membrane's or electrode's when new."""
+    ends = np.array([rows[-1, 0] for rows in segments])
+    sensitivities = model.drift.coefficients(ends, "online").sensitivity.tolist()
+    return [
+        [math.floor(rows[0, 0]), _short(health.percent_of_new / sensitivity)]
+        for rows, end, sensitivity in zip(segments, ends.tolist(), sensitivities, strict=True)
+        if (health := model.health(end))
+    ]
 
 
 def _thinned[T](records: Sequence[T], most: int) -> list[T]:

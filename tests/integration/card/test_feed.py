@@ -12,12 +12,11 @@ from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 
-from custom_components.probe_drift.card import FOLDER, feed
+from custom_components.probe_drift.card import plots
 from custom_components.probe_drift.card.curves import curves
-from custom_components.probe_drift.card.snapshots import RULE_DOUBT, STATUS_DISABLED, STATUS_NOT_RUNNING
 from custom_components.probe_drift.const import DAY
 from custom_components.probe_drift.engine.probe_model import ProbeSettings
-from custom_components.probe_drift.engine.quantities import fit_probe
+from custom_components.probe_drift.engine.quantities import QUANTITIES, fit_probe
 from custom_components.probe_drift.engine.records import (
     CalibrationRecord,
     Coefficients,
@@ -25,11 +24,9 @@ from custom_components.probe_drift.engine.records import (
     MaintenanceRecord,
     ProbeLog,
 )
-from custom_components.probe_drift.engine.schedule.budget import Rule
-from custom_components.probe_drift.probes.plan import RULE_UNCALIBRATED
-from custom_components.probe_drift.probes.status import Status
 
 ZERO = [15, 16, 14]
+OXYGEN = QUANTITIES["oxygen"]
 
 
 class Card:
@@ -37,7 +34,7 @@ class Card:
 
     def __init__(self, hass, socket):
         self.hass, self.socket = hass, socket
-        self.probes, self.curves = {}, None
+        self.probes, self.curves, self.trend = {}, None, None
 
     @property
     def probe(self):
@@ -56,6 +53,7 @@ class Card:
             if "probe" in event:
                 self.probes[event["probe"]["name"]] = event["probe"]
             self.curves = event.get("curves", self.curves)
+            self.trend = event.get("trend", self.trend)
         return kinds
 
 
@@ -84,17 +82,6 @@ async def test_the_card_is_served_and_added_to_every_page(hass, live_home, hass_
     assert re.fullmatch(r"/probe_drift/card/[0-9a-f]{12}/card\.js", url)
     response = await (await hass_client_no_auth()).get(url)
     assert "probe-drift-card" in await response.text()
-
-
-def test_the_card_has_words_for_every_status_rule_and_kind():
-    text = (FOLDER / "text.js").read_text()
-
-    def keys(table):
-        return set(re.findall(r"^  (\w+):", re.search(rf"const {table} = {{\n(.*?)^}};", text, re.S | re.M)[1], re.M))
-
-    assert keys("STATUSES") >= {*Status, STATUS_DISABLED, STATUS_NOT_RUNNING} - {Status.OK}
-    assert keys("RULES") == {*Rule, RULE_DOUBT, RULE_UNCALIBRATED}
-    assert keys("KINDS") == {"zero_and_air", "air", "reference", "coefficients", *MaintenanceKind}
 
 
 async def test_values_agree_with_the_entities_and_never_resend_the_curves(show, pond, home):
@@ -126,6 +113,36 @@ async def test_without_a_temperature_there_is_only_saturation(show, home):
     await probe.record(air=air(14.85), zero=ZERO)
     shown = (await show(probe)).probe
     assert (shown["status"], shown["saturation"][0], shown["concentration"]) == ("no_temperature", 80, None)
+    assert (shown["alarm"]["key"], shown["alarm"]["level"]) == ("oxygen_saturation", 60)
+
+
+async def test_the_alarm_and_its_level_are_followed(show, pond, home, hass):
+    card = await show(pond)
+    assert card.probe["alarm"] == {"low": False, "unwatched": False, "key": "dissolved_oxygen", "level": 5}
+    assert (card.probe["temperature"], card.probe["temperature_fixed"]) == (25, True)
+    level = {"entity_id": "number.pond_low_oxygen_level", "value": 7}
+    await hass.services.async_call("number", "set_value", level, blocking=True)
+    await home.wait(seconds=30)
+    await pond.feed("unavailable")
+    await home.wait(minutes=11)
+    await card.look()
+    assert card.probe["alarm"] == {"low": True, "unwatched": True, "key": "dissolved_oxygen", "level": 7}
+    assert not card.probe["trusted"]
+
+
+async def test_the_trend_has_each_hour_s_mean_and_range_and_leaves_gaps(show, pond, home, hass, hass_admin_user):
+    start = time.time()
+    await pond.hold(1203, 1800, every=60)
+    await pond.hold(15 + 14.85 * 70, 1800, every=60)
+    await pond.feed("unavailable")
+    await home.wait(hours=1)
+    await pond.hold(15 + 14.85 * 70, 600, every=60)
+    (login,) = hass_admin_user.refresh_tokens.values()
+    card = await show(pond, hass.auth.async_create_access_token(login), trend=True)
+    first, *later = card.trend["oxygen_saturation"]
+    assert first == pytest.approx([start, 75, 70, 80], abs=0.3)
+    assert start + 3600 not in [row[0] for row in later]
+    assert card.trend["dissolved_oxygen"][0][1] == pytest.approx(0.75 * 8.263, abs=0.03)
 
 
 async def test_a_probe_is_followed_through_unloading_disabling_renaming_and_removal(show, pond, hass):
@@ -191,6 +208,10 @@ async def test_curves_follow_a_known_drift_and_break_at_a_service(show, home):
     assert (first[0], final[0]) == (now - 10 * DAY, max(card.probe["due_at"], now))
     assert final[2] > first[2]
 
+    # Each membrane is held against its own first calibration.
+    assert [1 / factor for _, factor in shown["factors"]] == pytest.approx([0.13, 0.15], rel=1e-4)
+    assert [start for start, _ in shown["factors"]] == [now - 60 * DAY, now - 32 * DAY]
+
     baseline = (await show(probe, plot="baseline")).curves
     assert [each["value"] for each in baseline["calibrations"]] == pytest.approx([15] * 3)
 
@@ -228,7 +249,7 @@ def long_log(count, apart):
 @pytest.mark.parametrize("model", ["adaptive", "matern", "stepwise"])
 def test_curves_stay_small_for_thousands_of_calibrations(model):
     log = long_log(2000, DAY / 4)
-    shown = curves(log, fit_probe(log, ProbeSettings(model=model)), "sensitivity", 510 * DAY)
+    shown = curves(log, fit_probe(log, ProbeSettings(model=model)), OXYGEN, "sensitivity", 510 * DAY)
     assert len(json.dumps(shown)) < 60_000
     assert (len(shown["calibrations"]), shown["total"]) == (120, 2000)
     times = [each["time"] for each in shown["calibrations"]]
@@ -241,14 +262,14 @@ def test_curves_leave_out_an_earlier_scale():
     volts = Coefficients(baseline=0.015, sensitivity=0.014, baseline_se=5e-4, sensitivity_se=5e-5)
     rescaled = MaintenanceRecord(id="s", time=6 * DAY, kind=MaintenanceKind.NEW_SCALE)
     log = ProbeLog((*old, replace(old[0], id="new", time=7 * DAY, coefficients=volts)), (rescaled,))
-    shown = curves(log, fit_probe(log, ProbeSettings()), "sensitivity", 20 * DAY)
+    shown = curves(log, fit_probe(log, ProbeSettings()), OXYGEN, "sensitivity", 20 * DAY)
     assert [each["value"] for each in shown["calibrations"]] == [0.014]
     assert max(value for rows in (*shown["model"], shown["forecast"]) for _, value, _ in rows) < 0.015
 
 
 async def test_curves_are_worked_out_once_and_off_the_event_loop(show, pond, monkeypatch):
     threads = []
-    monkeypatch.setattr(feed, "curves", lambda *given: threads.append(threading.current_thread()) or curves(*given))
+    monkeypatch.setattr(plots, "curves", lambda *given: threads.append(threading.current_thread()) or curves(*given))
     first, second = await show(pond), await show(pond)
     assert first.curves == second.curves
     assert len(threads) == 1
@@ -256,7 +277,7 @@ async def test_curves_are_worked_out_once_and_off_the_event_loop(show, pond, mon
 
 
 async def test_values_go_on_when_the_curves_fail(show, pond, monkeypatch, caplog):
-    monkeypatch.setattr(feed, "curves", lambda *_: 1 / 0)
+    monkeypatch.setattr(plots, "curves", lambda *_: 1 / 0)
     card = await show(pond)
     assert (card.curves, card.probe["saturation"][0]) == ("failed", 80)
     assert "Could not plot Pond" in caplog.text

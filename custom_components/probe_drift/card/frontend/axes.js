@@ -1,18 +1,17 @@
-/** @import { Curves } from "./types.js" */
 /** @import { Format } from "./format.js" */
 import { DAY, HOUR } from "./format.js";
 
 /**
- * Return a range that holds the band and the calibrations in use, with round ticks inside it.
- * @param {Curves} curves
+ * Return a range that holds all the values and is at least `leastSpan` wide, with about `room` round ticks inside it.
+ * @param {number[]} values
+ * @param {number} leastSpan
+ * @param {number} room
  */
-export function valueAxis({ model, forecast, calibrations }) {
-  const ends = [...model.flat(), ...forecast].flatMap(([, value, margin]) => [value - margin, value + margin]);
-  ends.push(...calibrations.filter((each) => !each.excluded).map((each) => each.value));
-  const [least, most] = [Math.min(...ends), Math.max(...ends)];
-  const padding = Math.max(0.08 * (most - least), 1e-4 * Math.abs(most)) || 1;
+export function valueAxis(values, leastSpan, room) {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const padding = Math.max(0.08 * (most - least), (leastSpan - (most - least)) / 2) || 1;
   const [low, high] = [least - padding, most + padding];
-  const rough = (high - low) / 6;
+  const rough = (high - low) / room;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const ticks = [];
@@ -26,7 +25,7 @@ export function decimals(size) {
 }
 
 /**
- * Return at most about `room` labelled times, at the starts of days, months or years in the user's time zone.
+ * Return at most about `room` labelled times, at the starts of hours, days, months or years in the user's time zone.
  * @param {number} start
  * @param {number} end
  * @param {number} room
@@ -35,25 +34,29 @@ export function decimals(size) {
 export function timeTicks(start, end, room, format) {
   const apart = (end - start) / DAY / room;
   const calendar = format.calendar();
+  const hours = [3, 6, 12].find((count) => count >= 24 * apart);
   const days = [1, 2, 7, 14].find((count) => count >= apart);
   const months = [1, 2, 3, 6, 12].find((count) => count * 30.5 >= apart) ?? 12 * Math.ceil(apart / 365);
   // Stepping finds each boundary to within a pixel or so, whatever the time zone does.
   const step = Math.max((end - start) / 600, HOUR / 4);
+  const first = Math.ceil(start / step) * step;
   /** @param {number} time */
   const period = (time) => {
-    const [year, month, day] = calendar(time);
+    const [year, month, day, hour] = calendar(time);
+    if (hours) return Math.floor(hour / hours);
     // Weeks start on Mondays, and 1970 began on a Thursday.
     if (days) return Math.floor((Date.UTC(year, month - 1, day) / 1000 / DAY + 3) / days);
     return Math.floor((12 * year + month - 1) / months);
   };
-  /** @type {(time: number) => Intl.DateTimeFormatOptions} */
-  const parts = (time) => {
-    if (days) return { day: "numeric", month: "short" };
-    return months >= 12 || calendar(time)[1] === 1 ? { year: "numeric" } : { month: "short" };
+  /** @type {(time: number) => string} */
+  const label = (time) => {
+    if (hours) return format.clock(time);
+    if (days) return format.date(time, { day: "numeric", month: "short" });
+    return format.date(time, months >= 12 || calendar(time)[1] === 1 ? { year: "numeric" } : { month: "short" });
   };
   const ticks = [];
-  for (let time = start, before = period(start); time <= end; time += step) {
-    if (before !== (before = period(time))) ticks.push({ time, label: format.date(time, parts(time)) });
+  for (let time = first, before = period(start); time <= end; time += step) {
+    if (before !== (before = period(time))) ticks.push({ time, label: label(time) });
   }
   return ticks;
 }

@@ -1,22 +1,22 @@
-/** @import { Config, Hass } from "./types.js" */
-/** @import { Context } from "./parts.js" */
-import { CONFIG_FORM, checkConfig, probeOf } from "./config.js";
+/** @import { Config, Context, Hass } from "./types.js" */
+import { checkConfig, configForm, DOMAIN, probeOf } from "./config.js";
 import { fire, html, patch } from "./dom.js";
 import { Feed } from "./feed.js";
 import { Format } from "./format.js";
 import { listView } from "./list-view.js";
 import { header, notice } from "./parts.js";
-import { DriftPlot } from "./plot.js";
-import { plotUnit, probeView } from "./probe-view.js";
+import { probeView } from "./probe-view.js";
 import { STYLES } from "./styles.js";
-import { PLOTS, STATUSES, TEXT } from "./text.js";
-import { navigate, openWizard } from "./wizard.js";
+import { hasWords, say } from "./words.js";
 
 const TAG = "probe-drift-card";
+const NAME = "Probe Drift";
 // Keeps "in 5 minutes" true while nothing else changes.
 const TICK_MS = 30_000;
+// A wet finger taps twice, and the second tap must not land on the next step's button.
+const DOUBLE_TAP_MS = 600;
 /** The parts of `hass` that show. It is replaced at every change of any entity. @type {(keyof Hass)[]} */
-const WATCHED = ["config", "entities", "locale", "localize", "user"];
+const WATCHED = ["config", "entities", "locale", "user"];
 
 class ProbeDriftCard extends HTMLElement {
   /** @type {Config} */
@@ -28,11 +28,12 @@ class ProbeDriftCard extends HTMLElement {
   /** @type {Feed | undefined} */
   #feed;
   #body = html("div", { class: "body" });
-  #plot = new DriftPlot();
+  /** @type {Pick<Context, "period" | "opened" | "busy">} */
+  #chosen = { period: "day", opened: "", busy: false };
   #ticker = 0;
 
   static getConfigForm() {
-    return CONFIG_FORM;
+    return configForm();
   }
 
   /** @param {Hass} hass */
@@ -81,7 +82,7 @@ class ProbeDriftCard extends HTMLElement {
   }
 
   getCardSize() {
-    return this.#config.device_id ? 9 : 1 + (this.#feed?.probes?.length || 2);
+    return this.#config.device_id ? 12 : 1 + (this.#feed?.probes?.length || 2);
   }
 
   getGridOptions() {
@@ -89,51 +90,65 @@ class ProbeDriftCard extends HTMLElement {
   }
 
   #follow() {
-    if (this.isConnected && this.#hass) this.#feed?.start(this.#hass.connection);
+    if (this.isConnected && this.#hass) this.#feed?.start(this.#hass.connection, this.#hass.locale.language);
   }
 
   #render() {
     const [hass, format, feed] = [this.#hass, this.#format, this.#feed];
-    if (!hass || !format || !feed) return;
+    if (!hass || !format || !feed || !hasWords()) return;
     const title = String(this.#config.title ?? "");
-    patch(this.#body, html("div", {}, ...this.#view(feed, { hass, format, title, live: !feed.trouble })));
-    const [probe, curves, plot] = [feed.probes?.[0], feed.curves, this.#config.plot || "sensitivity"];
-    const place = this.#body.querySelector(".place");
-    if (!place || !probe || !curves || curves === "failed") return;
-    if (!place.contains(this.#plot.element)) place.append(this.#plot.element);
-    this.#plot.show({ curves, dueAt: probe.due_at, name: PLOTS[plot], unit: plotUnit(probe, plot), format });
+    const context = { ...this.#chosen, hass, format, title, runs: feed.runs, live: !feed.trouble };
+    patch(this.#body, html("div", {}, ...this.#view(feed, context)));
   }
 
   /**
    * @param {Feed} feed
    * @param {Context} context
    */
-  #view({ probes, curves, trouble }, context) {
-    const { device_id, plot } = this.#config;
-    if (device_id && probes?.length) return probeView(probes[0], curves, plot || "sensitivity", context);
-    const title = header(context.title || (device_id ? TEXT.cardName : TEXT.allProbes));
-    const problem = trouble && trouble in STATUSES && notice(STATUSES[trouble], "error");
-    if (!probes) return [title, problem || html("p", { class: "empty" }, TEXT.loading)];
-    return [title, problem, device_id ? notice(TEXT.gone, "warning") : listView(probes, context)];
+  #view(feed, context) {
+    const [{ device_id }, { probes, trouble }] = [this.#config, feed];
+    if (device_id && probes?.length) return probeView(probes[0], feed, context);
+    const title = header(context.title || (device_id ? NAME : say("all_probes")));
+    const problem = trouble && trouble !== "connecting" && notice(say(`status_${trouble}`), "error");
+    if (!probes) return [title, problem || html("p", { class: "empty" }, say("loading"))];
+    return [title, problem, device_id ? notice(say("gone"), "warning") : listView(probes, context)];
   }
 
   /** @param {MouseEvent} event */
-  async #click(event) {
+  #click(event) {
     const target = event.target instanceof Element ? event.target.closest("button, a") : null;
-    if (!(target instanceof HTMLElement)) return;
-    const { entity, calibrate } = target.dataset;
-    const probe = this.#feed?.probes?.find((each) => each.device_id === calibrate);
+    if (!(target instanceof HTMLElement) || this.#chosen.busy) return;
+    const { entity, period, open, call } = target.dataset;
     if (entity) fire(this, "hass-more-info", { entityId: entity });
+    if (period === "day" || period === "week") this.#choose({ period });
+    if (open !== undefined) this.#press(async () => this.#choose({ opened: open }));
+    if (call) this.#press(() => this.#calibrate(JSON.parse(call)));
     if (target instanceof HTMLAnchorElement) {
       event.preventDefault();
-      navigate(target.pathname);
+      history.pushState(null, "", target.pathname);
+      fire(window, "location-changed", { replace: false });
     }
-    // The first press has to fetch part of the frontend, and a second one meanwhile must not start a second wizard.
-    if (probe && !this.hasAttribute("busy")) {
-      this.toggleAttribute("busy", true);
-      await openWizard(this, probe);
-      this.toggleAttribute("busy", false);
-    }
+  }
+
+  /** @param {object} data */
+  async #calibrate(data) {
+    await this.#hass?.callService(DOMAIN, "calibrate", data);
+    this.#choose({ opened: "" });
+  }
+
+  /** Ignore other presses until a moment after this one has had its effect. @param {() => Promise<void>} work */
+  async #press(work) {
+    this.#choose({ busy: true });
+    // Home Assistant itself tells the user why an action failed.
+    await work().catch(() => {});
+    this.#body.querySelector(".run")?.scrollIntoView({ block: "nearest" });
+    setTimeout(() => this.#choose({ busy: false }), DOUBLE_TAP_MS);
+  }
+
+  /** @param {Partial<Context>} changes */
+  #choose(changes) {
+    Object.assign(this.#chosen, changes);
+    this.#render();
   }
 }
 
@@ -142,8 +157,10 @@ if (!customElements.get(TAG)) {
   customElements.define(TAG, ProbeDriftCard);
   (window.customCards ??= []).push({
     type: TAG,
-    name: TEXT.cardName,
-    description: TEXT.cardDescription,
+    name: NAME,
+    get description() {
+      return say("description");
+    },
     preview: true,
     /** @type {(hass: Hass, entityId: string) => object | null} */
     getEntitySuggestion: (hass, entityId) => {

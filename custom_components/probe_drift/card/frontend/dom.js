@@ -27,7 +27,7 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 /**
  * Make the children of `shown` like those of `wanted`, keeping the nodes that can be kept.
- * What is inside an element marked `data-keep` is left alone.
+ * A plot draws its own inside, and is only handed its chart.
  * @param {Node} shown
  * @param {Node} wanted
  */
@@ -48,14 +48,17 @@ export function patch(shown, wanted) {
  * @param {Element} wanted
  */
 function patchElement(shown, wanted) {
-  const kept = shown.hasAttribute("data-keep") && wanted.hasAttribute("data-keep");
+  if ("chart" in shown && "chart" in wanted) {
+    shown.chart = wanted.chart;
+    return;
+  }
   for (const name of shown.getAttributeNames()) {
     if (!wanted.hasAttribute(name)) shown.removeAttribute(name);
   }
   for (const { name, value } of wanted.attributes) {
     if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
   }
-  if (!kept) patch(shown, wanted);
+  patch(shown, wanted);
 }
 
 /**

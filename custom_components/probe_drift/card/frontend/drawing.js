@@ -1,41 +1,42 @@
-/** @import { Calibration, Curves, Row } from "./types.js" */
-/** @import { Format } from "./format.js" */
+/** @import { Chart, Line, Point } from "./types.js" */
 import { timeTicks, valueAxis } from "./axes.js";
 import { svg } from "./dom.js";
-import { DAY, now } from "./format.js";
-import { TEXT } from "./text.js";
 
-export const HEIGHT = 190;
-const TOP = 18;
-const BOTTOM = HEIGHT - 22;
 const CHARACTER_WIDTH = 6.5;
-const TICK_WIDTH = 52;
+const TICK_WIDTH = 56;
+const TICK_HEIGHT = 20;
 
-/** A probe's curves, laid out in pixels for one width. */
+/** A chart, laid out in pixels for one size. */
 export class Drawing {
-  #curves;
-  #format;
   #axis;
   #left;
   #right;
+  #top;
+  #bottom;
   #start;
   #end;
 
   /**
-   * @param {Curves} curves
+   * @param {Chart} chart
    * @param {number} width
-   * @param {Format} format
+   * @param {number} height
    */
-  constructor(curves, width, format) {
-    this.#curves = curves;
-    this.#format = format;
-    this.#axis = valueAxis(curves);
-    const labels = this.#axis.ticks.map((tick) => format.number(tick, this.#axis.digits).length);
-    this.#left = CHARACTER_WIDTH * Math.max(...labels) + 8;
+  constructor(chart, width, height) {
+    this.chart = chart;
+    this.#top = chart.moments?.length ? 18 : 6;
+    this.#bottom = height - (chart.undated ? 2 : 22);
+    const values = [
+      ...chart.lines.flatMap(({ rows }) => rows.flatMap(([, ...heights]) => heights)),
+      ...chart.points.filter((point) => point.kind !== "excluded").map((point) => point.value),
+      ...(chart.level === undefined ? [] : [chart.level]),
+    ];
+    this.#axis = valueAxis(values, chart.leastSpan, (this.#bottom - this.#top) / TICK_HEIGHT);
+    const labels = this.#axis.ticks.map((tick) => chart.format.number(tick, this.#axis.digits).length);
+    this.#left = CHARACTER_WIDTH * Math.max(...labels, 2) + 8;
     this.#right = Math.max(width, this.#left + TICK_WIDTH);
-    const padding = 0.025 * Math.max(curves.end - curves.start, DAY);
-    this.#start = curves.start - padding;
-    this.#end = curves.end + padding;
+    const padding = 0.025 * (chart.end - chart.start);
+    this.#start = chart.start - padding;
+    this.#end = chart.end + padding;
   }
 
   /** How many decimals tell neighbouring values apart. */
@@ -51,29 +52,28 @@ export class Drawing {
   /** A value beyond the axis is put on its edge. @param {number} value */
   y(value) {
     const { low, high } = this.#axis;
-    return BOTTOM - Math.min(Math.max((value - low) / (high - low), 0), 1) * (BOTTOM - TOP);
+    return this.#bottom - Math.min(Math.max((value - low) / (high - low), 0), 1) * (this.#bottom - this.#top);
   }
 
-  /** @param {number | null | undefined} dueAt */
-  picture(dueAt) {
-    const { model, forecast, calibrations, services } = this.#curves;
-    const crowded = calibrations.length > (this.#right - this.#left) / 8;
+  picture() {
+    const { lines, points, maintenance = [] } = this.chart;
+    const crowded = points.length > (this.#right - this.#left) / 8;
     return svg(
       "g",
       {},
       ...this.#grid(),
-      ...model.map((rows) => this.#curve(rows, "model")),
-      this.#curve(forecast, "forecast"),
-      ...services.map(({ time }) =>
+      this.#level(),
+      ...lines.map((line) => this.#line(line)),
+      ...maintenance.map((time) =>
         svg(
           "g",
-          { class: "service" },
+          { class: "maintenance" },
           this.#upright(time),
-          svg("path", { d: `M${this.x(time)} ${BOTTOM - 8}l4.5 8h-9z` }),
+          svg("path", { d: `M${this.x(time)} ${this.#bottom - 8}l4.5 8h-9z` }),
         ),
       ),
-      ...this.#moments(dueAt),
-      ...calibrations.map((calibration) => this.#point(calibration, crowded)),
+      ...this.#moments(),
+      ...points.map((point) => this.#point(point, crowded)),
     );
   }
 
@@ -87,78 +87,80 @@ export class Drawing {
   }
 
   #grid() {
-    const [left, right, format] = [this.#left, this.#right, this.#format];
+    const [left, right, bottom, { format, undated }] = [this.#left, this.#right, this.#bottom, this.chart];
     const values = this.#axis.ticks.flatMap((tick) => [
       svg("path", { class: "grid", d: `M${left} ${Math.round(this.y(tick)) + 0.5}H${right}` }),
       label(left - 6, this.y(tick) + 4, "end", format.number(tick, this.#axis.digits)),
     ]);
-    const times = timeTicks(this.#start, this.#end, (right - left) / TICK_WIDTH, format)
+    const times = (undated ? [] : timeTicks(this.#start, this.#end, (right - left) / TICK_WIDTH, format))
       .filter(({ time }) => this.x(time) < right - 18)
       .flatMap((tick) => [
-        svg("path", { class: "grid", d: `M${this.x(tick.time)} ${BOTTOM}v4` }),
-        label(this.x(tick.time), HEIGHT - 5, "middle", tick.label),
+        svg("path", { class: "grid", d: `M${this.x(tick.time)} ${bottom}v4` }),
+        label(this.x(tick.time), bottom + 17, "middle", tick.label),
       ]);
-    return [...values, svg("path", { class: "grid", d: `M${left} ${BOTTOM + 0.5}H${right}` }), ...times];
+    return [...values, svg("path", { class: "grid", d: `M${left} ${bottom + 0.5}H${right}` }), ...times];
   }
 
-  /**
-   * @param {Row[]} rows
-   * @param {string} kind
-   */
-  #curve(rows, kind) {
-    /** @param {number} side */
-    const edge = (side) =>
-      rows.map(([time, value, margin]) => `${this.x(time).toFixed(1)},${this.y(value + side * margin).toFixed(1)}`);
+  /** Draw the alarm's level, and shade what lies under it. */
+  #level() {
+    const { level } = this.chart;
+    if (level === undefined) return null;
+    const [x, y] = [this.#left, this.y(level)];
     return svg(
       "g",
-      { class: kind },
-      svg("polygon", { points: [...edge(1), ...edge(-1).reverse()].join(" ") }),
-      svg("polyline", { points: edge(0).join(" ") }),
+      { class: "level" },
+      svg("rect", { x, y, width: this.#right - x, height: this.#bottom - y }),
+      svg("line", { x1: x, x2: this.#right, y1: y, y2: y }),
     );
   }
 
-  /**
-   * Mark now and the due date. The earlier label ends where the later one leaves room.
-   * @param {number | null} [dueAt]
-   */
-  #moments(dueAt) {
-    const moments = [
-      { time: now(), kind: "now", text: TEXT.now },
-      { time: dueAt ?? NaN, kind: "due", text: TEXT.due },
-    ];
+  /** @param {Line} line */
+  #line({ kind, rows }) {
+    /** @param {1 | 2 | 3} column */
+    const edge = (column) => rows.map((row) => `${this.x(row[0]).toFixed(1)},${this.y(row[column]).toFixed(1)}`);
+    return svg(
+      "g",
+      { class: kind },
+      svg("polygon", { points: [...edge(3), ...edge(2).reverse()].join(" ") }),
+      svg("polyline", { points: edge(1).join(" ") }),
+    );
+  }
+
+  /** The earlier label ends where the later one leaves room. */
+  #moments() {
     let free = this.#right;
-    return moments
+    return (this.chart.moments ?? [])
       .filter(({ time }) => time >= this.#start && time <= this.#end)
       .sort((a, b) => b.time - a.time)
       .map(({ time, kind, text }) => {
         const width = CHARACTER_WIDTH * text.length + 4;
         const end = Math.min(this.x(time) + width / 2, free);
         free = end - width - 2;
-        return svg("g", { class: kind }, this.#upright(time), label(end, TOP - 6, "end", text));
+        return svg("g", { class: kind }, this.#upright(time), label(end, this.#top - 6, "end", text));
       });
   }
 
   /**
-   * @param {Calibration} calibration
+   * @param {Point} point
    * @param {boolean} crowded
    */
-  #point({ time, value, margin, excluded }, crowded) {
+  #point({ kind, time, value, margin }, crowded) {
     const [x, top, bottom] = [this.x(time), this.y(value + margin), this.y(value - margin)];
-    const radius = crowded ? 2 : 3.25;
+    const radius = crowded ? 2 : 3.5;
     // Caps would blur a dot that its bar hardly leaves, and would end a bar that goes on beyond the axis.
-    const ends = crowded || bottom - top < 3 * radius ? [] : [top, bottom].filter((y) => y > TOP && y < BOTTOM);
-    const caps = ends.map((y) => `M${x - 2.5} ${y}h5`).join("");
+    const ends = crowded || bottom - top < 3 * radius ? [] : [top, bottom];
+    const caps = ends.filter((y) => y > this.#top && y < this.#bottom).map((y) => `M${x - 2.5} ${y}h5`);
     return svg(
       "g",
-      { class: excluded ? "calibration excluded" : "calibration" },
-      svg("path", { d: `M${x} ${top}V${bottom}${caps}`, opacity: crowded ? 0.25 : 0.6 }),
+      { class: `point ${kind}` },
+      svg("path", { d: `M${x} ${top}V${bottom}${caps.join("")}`, opacity: crowded ? 0.25 : 0.6 }),
       svg("circle", { cx: x, cy: this.y(value), r: radius }),
     );
   }
 
   /** @param {number} time */
   #upright(time) {
-    return svg("line", { x1: this.x(time), x2: this.x(time), y1: TOP, y2: BOTTOM });
+    return svg("line", { x1: this.x(time), x2: this.x(time), y1: this.#top, y2: this.#bottom });
   }
 }
 

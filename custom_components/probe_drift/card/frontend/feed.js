@@ -1,4 +1,5 @@
-/** @import { Config, Connection, FeedEvent, Snapshot } from "./types.js" */
+/** @import { Config, Connection, FeedEvent, Run, Snapshot } from "./types.js" */
+import { loadWords } from "./words.js";
 
 const RETRY_MS = 3000;
 
@@ -8,12 +9,17 @@ export class Feed {
   trouble = "connecting";
   /** @type {FeedEvent["curves"]} */
   curves;
+  /** @type {FeedEvent["trend"]} */
+  trend;
+  /** By device. @type {Record<string, Run | undefined>} */
+  runs = {};
   /** @type {Snapshot[] | undefined} */
   #probes;
   /** @type {Connection | undefined} */
   #connection;
   /** The subscription that counts. @type {{ end?: () => Promise<void> } | undefined} */
   #attempt;
+  #language = "";
   #retry = 0;
   #message;
   #onChange;
@@ -23,7 +29,8 @@ export class Feed {
    * @param {() => void} onChange
    */
   constructor({ device_id, plot }, onChange) {
-    this.#message = { type: "probe_drift/subscribe", ...(device_id && { device_id, plot: plot || undefined }) };
+    const one = device_id && { device_id, plot: plot || undefined, trend: true };
+    this.#message = { type: "probe_drift/subscribe", runs: true, ...one };
     this.#onChange = onChange;
   }
 
@@ -31,14 +38,23 @@ export class Feed {
   get probes() {
     const status = this.trouble;
     if (!status) return this.#probes;
-    return this.#probes?.map((probe) => ({ ...probe, status, saturation: null, concentration: null }));
+    return this.#probes?.map((probe) => ({
+      ...probe,
+      status,
+      trusted: false,
+      temperature: null,
+      readings: probe.readings?.map((reading) => ({ ...reading, interval: null })),
+    }));
   }
 
-  /** @param {Connection} connection */
-  start(connection) {
-    if (connection === this.#connection) return;
+  /**
+   * @param {Connection} connection
+   * @param {string} language
+   */
+  start(connection, language) {
+    if (connection === this.#connection && language === this.#language) return;
     this.stop();
-    this.#connection = connection;
+    [this.#connection, this.#language] = [connection, language];
     connection.addEventListener("ready", this.#subscribe);
     connection.addEventListener("disconnected", this.#lost);
     // A phone that wakes may hold a dead connection for a while, and must not show what it heard before it slept.
@@ -70,6 +86,9 @@ export class Feed {
     /** @type {{ end?: () => Promise<void> }} */
     const attempt = (this.#attempt = {});
     try {
+      await loadWords(connection, this.#language);
+      if (attempt !== this.#attempt) return;
+      this.#onChange();
       // The library's own renewal gives up if it comes before a restarted Home Assistant has set Probe Drift up.
       const receive = (/** @type {FeedEvent} */ event) => attempt === this.#attempt && this.#receive(event);
       attempt.end = await connection.subscribeMessage(receive, this.#message, { resubscribe: false });
@@ -95,10 +114,12 @@ export class Feed {
   }
 
   /** @param {FeedEvent} event */
-  #receive({ probes, probe, curves }) {
+  #receive({ probes, probe, curves, trend, runs }) {
     if (probes) [this.#probes, this.trouble] = [probes, null];
     if (probe) this.#probes = this.#probes?.map((each) => (each.device_id === probe.device_id ? probe : each));
     if (curves !== undefined) this.curves = curves;
+    if (trend !== undefined) this.trend = trend;
+    Object.assign(this.runs, runs);
     this.#onChange();
   }
 }

@@ -19,11 +19,13 @@ export const now = () => Date.now() / 1000;
 export class Format {
   #profile;
   #timeZone;
+  #degrees;
 
   /** @param {Hass} hass */
   constructor(hass) {
     this.#profile = hass.locale;
     this.#timeZone = hass.locale.time_zone === "server" ? hass.config.time_zone : undefined;
+    this.#degrees = hass.config.unit_system.temperature;
   }
 
   /**
@@ -34,10 +36,31 @@ export class Format {
     const choice = this.#profile.number_format;
     return value.toLocaleString(NUMBER_LOCALES[choice] ?? this.#locale(choice), {
       minimumFractionDigits: digits,
-      maximumFractionDigits: digits,
+      maximumFractionDigits: digits ?? 12,
       useGrouping: choice !== "none",
       signDisplay: "negative",
     });
+  }
+
+  /**
+   * @param {number} value
+   * @param {string | null | undefined} unit
+   * @param {number} [digits]
+   */
+  measure(value, unit, digits) {
+    return `${this.number(value, digits)}${unit ? `\u00a0${unit}` : ""}`;
+  }
+
+  /** @param {number} celsius */
+  temperature(celsius) {
+    return this.measure(this.#degrees === "°F" ? 1.8 * celsius + 32 : celsius, this.#degrees, 1);
+  }
+
+  /** Such as "2 minutes" or "40 seconds", no finer than a guess deserves. @param {number} seconds */
+  duration(seconds) {
+    const [count, unit] =
+      seconds > 90 ? [Math.round(seconds / MINUTE), "minute"] : [Math.max(5 * Math.ceil(seconds / 5), 5), "second"];
+    return count.toLocaleString(this.#profile.language, { style: "unit", unit, unitDisplay: "long" });
   }
 
   /**
@@ -50,14 +73,24 @@ export class Format {
   }
 
   /** @param {number} time */
-  moment(time) {
+  clock(time) {
     const choice = this.#profile.time_format;
-    const clock = new Date(time * 1000).toLocaleTimeString(this.#locale(choice), {
+    return new Date(time * 1000).toLocaleTimeString(this.#locale(choice), {
       timeStyle: "short",
       hourCycle: choice === "12" ? "h12" : choice === "24" ? "h23" : undefined,
       timeZone: this.#timeZone,
     });
-    return `${this.date(time)}, ${clock}`;
+  }
+
+  /** @param {number} time */
+  moment(time) {
+    return `${this.date(time)}, ${this.clock(time)}`;
+  }
+
+  /** What follows "since": today's hour, this week's day, or else the date. @param {number} time */
+  recent(time) {
+    if (this.date(time) === this.date(now())) return this.clock(time);
+    return now() - time < 6 * DAY ? this.date(time, { weekday: "long" }) : this.date(time);
   }
 
   /** Such as "in 5 days" or "3 hours ago". @param {number} time */
@@ -71,14 +104,21 @@ export class Format {
   }
 
   /**
-   * Return a function that gives a time's year, month (from 1) and day in the user's time zone.
+   * Return a function that gives a time's year, month (from 1), day and hour in the user's time zone.
    * @returns {(time: number) => number[]}
    */
   calendar() {
-    const format = new Intl.DateTimeFormat("en-US", { timeZone: this.#timeZone });
+    const format = new Intl.DateTimeFormat("en-US", {
+      year: "numeric",
+      month: "numeric",
+      day: "numeric",
+      hour: "numeric",
+      hourCycle: "h23",
+      timeZone: this.#timeZone,
+    });
     return (time) => {
-      const [month, day, year] = format.format(time * 1000).split("/").map(Number);
-      return [year, month, day];
+      const [month, day, year, hour] = format.format(time * 1000).split(/\D+/).map(Number);
+      return [year, month, day, hour];
     };
   }
 

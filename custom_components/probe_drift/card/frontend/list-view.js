@@ -1,23 +1,25 @@
-/** @import { Reading, Snapshot } from "./types.js" */
-/** @import { Context } from "./parts.js" */
+/** @import { Context, Snapshot } from "./types.js" */
+import { findings, headline, readingsOf, statusName, statusTone } from "./assessment.js";
+import { INTEGRATION_PAGE } from "./config.js";
 import { html } from "./dom.js";
 import { now } from "./format.js";
-import { calibrateButton, entityButton, statusName, statusTone } from "./parts.js";
-import { TEXT } from "./text.js";
-import { INTEGRATION_PAGE } from "./wizard.js";
+import { calibrateButton, entityButton } from "./parts.js";
+import { outcome, runView } from "./run-view.js";
+import { say, sayOf } from "./words.js";
 
 /**
- * All probes, with the one that is due next at the top.
+ * All probes: low oxygen first, then those that nobody is watching, then whichever is due next.
  * @param {Snapshot[]} probes
  * @param {Context} context
  */
 export function listView(probes, context) {
   if (!probes.length) {
-    const add = context.hass.user?.is_admin && html("a", { class: "action", href: INTEGRATION_PAGE }, TEXT.addProbe);
-    return html("div", { class: "empty" }, html("span", {}, TEXT.noProbes), add);
+    const add = context.hass.user?.is_admin && html("a", { class: "action", href: INTEGRATION_PAGE }, say("add_probe"));
+    return html("div", { class: "empty" }, html("span", {}, say("no_probes")), add);
   }
+  const rank = (/** @type {Snapshot} */ { alarm }) => (alarm?.low ? 0 : alarm?.unwatched ? 1 : 2);
   const turn = (/** @type {Snapshot} */ probe) => probe.due_at ?? (probe.due ? 0 : Number.MAX_VALUE);
-  const queue = [...probes].sort((a, b) => turn(a) - turn(b) || a.name.localeCompare(b.name));
+  const queue = [...probes].sort((a, b) => rank(a) - rank(b) || turn(a) - turn(b) || a.name.localeCompare(b.name));
   return html("ol", { class: "queue" }, ...queue.map((probe) => row(probe, context)));
 }
 
@@ -26,30 +28,32 @@ export function listView(probes, context) {
  * @param {Context} context
  */
 function row(probe, context) {
-  const { hass, format } = context;
-  const { due_at: at, last_calibration: last, saturation, concentration } = probe;
+  const { hass, format, runs } = context;
+  const { due_at: at, last_calibration: last } = probe;
   const used = at != null && last != null && at > last ? (now() - last) / (at - last) : Number(probe.due ?? 0);
-  let when = probe.due ? TEXT.dueNow : TEXT.noDate;
-  if (at != null) when = at <= now() ? TEXT.dueSince(format.relative(at)) : format.relative(at);
-  /** @type {(interval: Reading, digits: number, unit: string) => string | undefined} */
-  const reading = (interval, digits, unit) =>
-    interval?.map((each) => format.number(each, digits)).join(" ± ").concat(unit);
-  const oxygen = reading(concentration, 2, " mg/L") ?? reading(saturation, 1, " %");
+  let when = say(probe.due ? "list_due_now" : "list_no_date");
+  if (at != null) when = say(at <= now() ? "list_was_due" : "list_next_due", { when: format.relative(at) });
+  const [lead] = readingsOf(probe);
+  const value = lead?.interval?.map((each) => format.number(each, lead.digits)).join(" ± ");
+  const { tone, text } = headline(probe, format);
+  const [status, run] = [statusName(probe), runView(probe, context)];
   /** @type {(text: string, tone: string) => Node} */
   const remark = (text, tone) => html("span", { class: `remark ${tone}` }, text);
+  const reason = probe.departure && findings(probe, format).find((each) => each.tone === "warning");
   return html(
     "li",
     { class: probe.due && "overdue" },
     entityButton(
       probe,
-      concentration ? "dissolved_oxygen" : "oxygen_saturation",
+      lead?.key,
       hass,
-      "who",
+      `who ${tone}`,
       html("span", { class: "name" }, probe.name),
-      Boolean(oxygen) && html("span", { class: "quiet" }, oxygen),
-      probe.status !== "ok" && remark(statusName(probe.status, hass), statusTone(probe)),
-      Boolean(probe.nearly_spent) && remark(TEXT.membraneSpent, "warning"),
-      Boolean(probe.tolerance_unreachable) && remark(TEXT.limitOutOfReach, "neutral"),
+      value && html("span", { class: "amount" }, `${value} ${lead.unit ?? say(`output_${lead.key}`)}`),
+      remark(text, tone),
+      probe.status !== "ok" && status !== text && remark(status, statusTone(probe)),
+      probe.nearly_spent && remark(sayOf(probe, "list_nearly_spent"), "warning"),
+      probe.tolerance_unreachable && remark(say("list_unreachable"), "neutral"),
     ),
     html(
       "div",
@@ -57,6 +61,8 @@ function row(probe, context) {
       html("span", {}, when),
       html("span", { class: "bar", style: `--used: ${Math.round(100 * Math.min(Math.max(used, 0), 1))}%` }),
     ),
-    calibrateButton(probe, context),
+    !run && calibrateButton(probe, context),
+    reason && html("p", { class: "quiet" }, reason.text),
+    run ?? (probe.subentry_id && outcome(runs[probe.device_id], format)),
   );
 }

@@ -1,39 +1,32 @@
-// What the view of one probe and the list of all have in common.
+// What the card's views have in common.
 
-/** @import { Hass, Snapshot } from "./types.js" */
-/** @import { Format } from "./format.js" */
+/** @import { Context, Hass, Snapshot } from "./types.js" */
+/** @import { Child } from "./dom.js" */
+import { DOMAIN } from "./config.js";
 import { html } from "./dom.js";
-import { OWN_STATUSES, TEXT } from "./text.js";
+import { say } from "./words.js";
 
-/** @typedef {{ hass: Hass, format: Format, title?: string, live: boolean }} Context */
-
-// No value for a good reason, which is no fault.
-const EXPECTED = ["calibrating", "settling", "connecting", "disabled"];
-
-/** @type {(title: string, ...beside: (Node | false)[]) => HTMLElement} */
+/** @type {(title: string, ...beside: Child[]) => HTMLElement} */
 export const header = (title, ...beside) => html("header", {}, html("h2", {}, title), ...beside);
 
 /** @type {(text: string, tone: string) => HTMLElement} */
 export const notice = (text, tone) => html("p", { class: `notice ${tone}` }, text);
 
-/** @type {(status: string, hass: Hass) => string} */
-export const statusName = (status, hass) =>
-  OWN_STATUSES[status] ?? (hass.localize(`component.probe_drift.entity.sensor.status.state.${status}`) || status);
-
-/** @param {Snapshot} probe */
-export function statusTone({ status, saturation }) {
-  if (status === "ok") return "good";
-  if (EXPECTED.includes(status)) return "neutral";
-  return saturation || status === "uncalibrated" ? "warning" : "error";
-}
+/** The names of a plot's marks, by the class that draws each. @param {Record<string, string | false | undefined>} keys */
+export const legend = (keys) =>
+  html(
+    "ul",
+    { class: "legend" },
+    ...Object.entries(keys).map(([kind, text]) => text && html("li", { class: `key-${kind}` }, text)),
+  );
 
 /**
  * Return a button that opens one of a probe's entities, or a plain box if that entity is disabled.
  * @param {Snapshot} probe
- * @param {string} key
+ * @param {string | undefined} key
  * @param {Hass} hass
  * @param {string} className
- * @param {...(Node | false)} children
+ * @param {...Child} children
  */
 export function entityButton(probe, key, hass, className, ...children) {
   const entity = entitiesOf(hass).get(`${probe.device_id} ${key}`);
@@ -50,7 +43,7 @@ const indexes = new WeakMap();
 function entitiesOf({ entities }) {
   let index = indexes.get(entities);
   if (!index) {
-    const ours = Object.values(entities).filter((entity) => entity.platform === "probe_drift");
+    const ours = Object.values(entities).filter((entity) => entity.platform === DOMAIN);
     index = new Map(ours.map((entity) => [`${entity.device_id} ${entity.translation_key}`, entity.entity_id]));
     indexes.set(entities, index);
   }
@@ -58,17 +51,16 @@ function entitiesOf({ entities }) {
 }
 
 /**
- * Only an administrator may open the wizard.
+ * Return the button that shows the ways to calibrate a running probe.
  * @param {Snapshot} probe
  * @param {Context} context
  */
 export function calibrateButton(probe, { hass, live }) {
-  if (!hass.user?.is_admin || !probe.subentry_id) return false;
   const attributes = {
-    class: probe.due ? "action urgent" : "action",
-    "data-calibrate": probe.device_id,
-    "aria-label": TEXT.calibrateProbe(probe.name),
+    class: probe.due && hass.user?.is_admin ? "action primary" : "action",
+    "data-open": probe.device_id,
+    "aria-label": say("calibrate_probe", { name: probe.name }),
     disabled: !live,
   };
-  return html("button", attributes, TEXT.calibrate);
+  return probe.subentry_id && html("button", attributes, say("calibrate"));
 }

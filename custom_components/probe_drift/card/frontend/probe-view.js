@@ -1,99 +1,99 @@
-/** @import { Curves, FeedEvent, Plot, Reading, Snapshot } from "./types.js" */
-/** @import { Context } from "./parts.js" */
+/** @import { Context, Reading, Snapshot } from "./types.js" */
+/** @import { Feed } from "./feed.js" */
+import { findings, headline, readingsOf, statusName, statusTone } from "./assessment.js";
 import { html } from "./dom.js";
+import { driftFigure } from "./drift-figure.js";
 import { now } from "./format.js";
-import { calibrateButton, entityButton, header, notice, statusName, statusTone } from "./parts.js";
-import { PLOTS, RULES, STATUSES, TEXT } from "./text.js";
+import { calibrateButton, entityButton, header, notice } from "./parts.js";
+import { outcome, runView } from "./run-view.js";
+import { trendFigure } from "./trend-figure.js";
+import { say, sayOf, translation } from "./words.js";
 
 /**
- * One probe: its oxygen, its drift and its next calibration. It leaves a place for the plot, which keeps its own state.
+ * One probe: its water first, then its drift and its next calibration. A calibration takes the place of them all.
  * @param {Snapshot} probe
- * @param {FeedEvent["curves"]} curves
- * @param {Plot} plot
+ * @param {Feed} feed
  * @param {Context} context
  */
-export function probeView(probe, curves, plot, context) {
-  const { hass, format, title } = context;
-  const tone = statusTone(probe);
-  const status = html("span", { class: `status ${tone}`, role: "status" }, statusName(probe.status, hass));
-  const limit = format.number(probe.tolerance ?? 0);
-  /** @type {(key: string, name: string, interval: Reading, unit: string, digits: number) => Node} */
-  const reading = (key, name, interval, unit, digits) =>
+export function probeView(probe, { curves, trend }, context) {
+  const { format, title, runs } = context;
+  const { tone, text } = headline(probe, format);
+  const run = runView(probe, context);
+  const [lead] = readingsOf(probe);
+  const top = header(title || probe.name, html("span", { class: `status ${tone}`, role: "status" }, text));
+  const found = findings(probe, format);
+  if (run) {
+    // A calibration's own steps say why it has no value, but not why it has no signal.
+    const alarms = found.filter((each) => each.tone === "alarm" || each.tone === "error");
+    const fault = statusTone(probe) === "error" && explanation(probe, text);
+    return [top, ...alarms.map((each) => notice(each.text, each.tone)), fault, run];
+  }
+  const limit = format.measure(probe.tolerance ?? 0, probe.tolerance_unit);
+  return [
+    top,
+    lead && readings(probe, tone, context),
+    html(
+      "div",
+      { class: "notices" },
+      ...found.map((each) => notice(each.text, each.tone)),
+      explanation(probe, text),
+      probe.subentry_id && outcome(runs[probe.device_id], format),
+    ),
+    lead && probe.last_calibration != null && trendFigure(probe, lead, trend, context),
+    lead && driftFigure(probe, curves, context),
+    probe.nearly_spent && notice(sayOf(probe, "nearly_spent"), "warning"),
+    probe.tolerance_unreachable && notice(say("unreachable", { limit }), "neutral"),
+    probe.rule && schedule(probe, probe.tolerance_unreachable ? "" : say(`rule_${probe.rule}`, { limit }), context),
+  ];
+}
+
+/**
+ * Say what a status means and what to do, and name it unless the headline has.
+ * @param {Snapshot} probe
+ * @param {string} named
+ */
+function explanation(probe, named) {
+  const [name, meaning] = [statusName(probe), sayOf(probe, `status_${probe.status}`)];
+  return meaning && html("p", { class: `notice ${statusTone(probe)}` }, name !== named && html("b", {}, name), meaning);
+}
+
+/**
+ * @param {Snapshot} probe
+ * @param {string} tone
+ * @param {Context} context
+ */
+function readings(probe, tone, { hass, format }) {
+  const [lead, ...others] = readingsOf(probe);
+  /** @type {(reading: Reading, className: string) => Node} */
+  const reading = ({ key, unit, digits, interval }, className) =>
     entityButton(
       probe,
       key,
       hass,
-      "reading",
-      html("span", { class: "quiet" }, name),
+      `reading ${className}`,
+      html("span", { class: "quiet" }, say(`output_${key}`) || translation(`entity.sensor.${key}.name`)),
       interval
-        ? html("span", { class: "value" }, format.number(interval[0], digits), html("small", {}, ` ${unit}`))
-        : html("span", { class: "value none", role: "img", "aria-label": TEXT.noValue }, "—"),
-      html("span", { class: "margin", title: TEXT.margin }, interval && `± ${format.number(interval[1], digits)}`),
+        ? html("span", { class: "value" }, format.number(interval[0], digits), unit && html("small", {}, ` ${unit}`))
+        : html("span", { class: "value none", role: "img", "aria-label": say("no_value") }, "—"),
+      html("span", { class: "margin", title: say("margin") }, interval && `± ${format.number(interval[1], digits)}`),
     );
-  return [
-    header(title || probe.name, status),
+  return html(
+    "div",
+    { class: probe.trusted ? "readings" : "readings untrusted" },
+    reading(lead, `lead ${tone}`),
     html(
       "div",
-      { class: "readings" },
-      reading("dissolved_oxygen", TEXT.concentration, probe.concentration, "mg/L", 2),
-      reading("oxygen_saturation", TEXT.saturation, probe.saturation, "%", 1),
+      { class: "beside" },
+      ...others.filter((each) => each.interval).map((each) => reading(each, "")),
+      probe.temperature != null &&
+        html(
+          "div",
+          { class: "reading" },
+          html("span", { class: "quiet" }, say(probe.temperature_fixed ? "water_fixed" : "water")),
+          html("span", { class: "temperature" }, format.temperature(probe.temperature)),
+        ),
     ),
-    probe.status in STATUSES && notice(STATUSES[probe.status], tone),
-    Boolean(probe.subentry_id) && drift(probe, curves, plot, context),
-    probe.nearly_spent && notice(TEXT.nearlySpent, "warning"),
-    probe.tolerance_unreachable && notice(TEXT.unreachable(limit), "neutral"),
-    probe.rule && schedule(probe, probe.tolerance_unreachable ? "" : RULES[probe.rule](limit), context),
-  ];
-}
-
-/**
- * @param {Snapshot} probe
- * @param {Plot} plot
- */
-export function plotUnit({ unit }, plot) {
-  return plot === "baseline" ? (unit ?? "") : unit ? `${unit}/%` : "per %";
-}
-
-/**
- * @param {Snapshot} probe
- * @param {FeedEvent["curves"]} curves
- * @param {Plot} plot
- * @param {Context} context
- */
-function drift(probe, curves, plot, { format }) {
-  if (curves === null) return probe.rule && html("p", { class: "empty" }, TEXT.noCurves);
-  if (curves === "failed") return notice(TEXT.curvesFailed, "error");
-  const health = plot === "sensitivity" && probe.percent_of_new != null && format.number(probe.percent_of_new);
-  return html(
-    "figure",
-    {},
-    html(
-      "figcaption",
-      {},
-      html("span", {}, html("strong", {}, PLOTS[plot]), ` ${plotUnit(probe, plot)}`),
-      health && html("span", {}, TEXT.ofNew(health)),
-    ),
-    curves ? html("div", { class: "place", "data-keep": true }) : html("p", { class: "empty waiting" }, TEXT.loading),
-    html("ul", { class: "legend" }, ...(curves ? legend(curves, format) : [])),
   );
-}
-
-/**
- * @param {Curves} curves
- * @param {Context["format"]} format
- */
-function legend({ calibrations, services, total }, format) {
-  /** @type {(kind: string, text: string) => Node} */
-  const key = (kind, text) => html("li", { class: `key-${kind}` }, text);
-  const shown = calibrations.length;
-  return [
-    key("calibration", TEXT.calibration),
-    calibrations.some((each) => each.excluded) && key("excluded", TEXT.excluded),
-    key("model", TEXT.model),
-    key("forecast", TEXT.forecast),
-    services.length > 0 && key("service", TEXT.service),
-    shown < total && html("li", {}, TEXT.thinned(format.number(shown), format.number(total))),
-  ];
 }
 
 /**
@@ -104,7 +104,7 @@ function legend({ calibrations, services, total }, format) {
 function schedule(probe, why, context) {
   const { format } = context;
   const at = probe.due_at;
-  const when = at == null ? TEXT.needsCalibrating : (at <= now() ? TEXT.wasDue : TEXT.nextDue)(format.relative(at));
+  const when = at == null ? say("due_now") : say(at <= now() ? "was_due" : "next_due", { when: format.relative(at) });
   return html(
     "footer",
     { class: probe.due && "overdue" },

@@ -1,0 +1,131 @@
+// A calibration, step by step. It belongs to the probe, which also words each step: this only shows it.
+
+/** @import { Context, Phrase, Run, Snapshot } from "./types.js" */
+/** @import { Format } from "./format.js" */
+import { INTEGRATION_PAGE } from "./config.js";
+import { html } from "./dom.js";
+import { notice } from "./parts.js";
+import { plot } from "./plot.js";
+import { fill, say, translation } from "./words.js";
+
+const TONES = { good: "good", doubt: "warning", bad: "error" };
+// Of the signal. Any less, and the noise of a probe that has settled would fill the plot.
+const LEAST_SPAN = 0.1;
+
+/**
+ * Return the calibration under way, or the ways to begin one if the user has asked for them.
+ * @param {Snapshot} probe
+ * @param {Context} context
+ */
+export function runView(probe, context) {
+  const { hass, format, opened, runs } = context;
+  const run = probe.subentry_id && runs[probe.device_id];
+  if (!run || !(run.step || opened === probe.device_id)) return null;
+  const { step, number, count } = run;
+  const numbered = count > 1 && ["place", "measuring", "unsettled"].includes(step ?? "");
+  return html(
+    "section",
+    { class: "run" },
+    html(
+      "div",
+      { role: "status" },
+      numbered && html("div", { class: "quiet" }, say("step", { number: String(number), count: String(count) })),
+      html("h3", {}, ...(run.title ? worded(run.title, format) : [say("calibrate")])),
+    ),
+    run.error && html("p", { class: "notice error", role: "alert" }, ...worded(run.error, format)),
+    outcome(run, format),
+    step && measurement(run, context),
+    html("div", { class: "quiet details" }, ...paragraphs(run.details, format)),
+    hass.user?.is_admin ? buttons(probe, run, context) : notice(say("not_allowed"), "neutral"),
+    !step &&
+      html(
+        "div",
+        { class: "aside" },
+        hass.user?.is_admin && html("a", { class: "action plain", href: INTEGRATION_PAGE }, say("settings")),
+        html("button", { class: "action plain", "data-open": "" }, say("close")),
+      ),
+  );
+}
+
+/**
+ * Return a step's instructions or verdict, which outlasts the calibration for a while.
+ * @param {Run | undefined} run
+ * @param {Format} format
+ */
+export function outcome(run, format) {
+  if (!run?.text.length) return null;
+  const look = run.tone ? `notice ${TONES[run.tone]}` : !run.step && "notice neutral";
+  return html("div", { class: `outcome ${look || ""}` }, ...paragraphs(run.text, format));
+}
+
+/**
+ * @param {Run} run
+ * @param {Context} context
+ */
+function measurement({ curve, unit, temperature, seconds_left: left, step }, { format, live }) {
+  const latest = curve.at(-1);
+  if (!latest || !live) return null;
+  const [time, value] = latest;
+  const size = Math.max(...curve.map(([, signal]) => Math.abs(signal)));
+  const digits = Math.min(Math.max(3 - Math.floor(Math.log10(size)), 0), 6);
+  /** @type {(name: string, text: string) => Node} */
+  const fact = (name, text) => html("div", {}, html("div", { class: "quiet" }, name), html("strong", {}, text));
+  const wait = left == null ? say("time_unknown") : say("time_left", { time: format.duration(left) });
+  return html(
+    "figure",
+    {},
+    html(
+      "div",
+      { class: "facts" },
+      fact(say("signal"), format.measure(value, unit, digits)),
+      temperature != null && fact(say("temperature"), format.temperature(temperature)),
+    ),
+    plot({
+      kind: "signal",
+      label: say("signal_label"),
+      start: curve[0][0],
+      end: time + Math.max(left ?? 0, 1),
+      undated: true,
+      leastSpan: LEAST_SPAN * size,
+      lines: [{ kind: "model", rows: curve.map(([at, signal]) => [at, signal, signal, signal]) }],
+      points: [{ kind: "latest", time, value, margin: 0 }],
+      stops: [],
+      unit: unit ?? "",
+      format,
+    }),
+    step === "measuring" && html("p", { class: "wait" }, wait),
+  );
+}
+
+/**
+ * @param {Snapshot} probe
+ * @param {Run} run
+ * @param {Context} context
+ */
+function buttons({ device_id }, run, { format, live, busy }) {
+  const each = run.buttons.map(({ label, primary, data }) => {
+    const call = JSON.stringify({ ...data, device_id });
+    const attributes = { class: primary ? "action primary" : "action", "data-call": call, disabled: !live };
+    return html("button", { ...attributes, "aria-disabled": busy && "true" }, ...worded(label, format));
+  });
+  return html("div", { class: "buttons" }, ...each);
+}
+
+/** @type {(phrases: Phrase[], format: Format) => Node[]} */
+const paragraphs = (phrases, format) => phrases.map((phrase) => html("p", {}, ...worded(phrase, format)));
+
+/**
+ * The dialogs share these texts, so they may have Markdown's bold. Their values are only ever text.
+ * @param {Phrase} phrase
+ * @param {Format} format
+ */
+function worded({ key, values = {} }, format) {
+  const shown = Object.fromEntries(
+    Object.entries(values).map(([name, value]) => {
+      if (typeof value === "object") return [name, format.date(value.date)];
+      return [name, typeof value === "number" ? format.number(value) : value];
+    }),
+  );
+  const parts = (translation(key) || key).split("**").map((part) => fill(part, shown));
+  return parts.map((part, index) => (index % 2 ? html("strong", {}, part) : part));
+}
