@@ -5,9 +5,9 @@ import gc
 import logging
 import threading
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Mapping, Sequence
 from contextlib import ExitStack, asynccontextmanager, contextmanager
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
@@ -89,15 +89,22 @@ class Loop(asyncio.SelectorEventLoop):
 
 def run[T](scenario: Callable[[HomeAssistant, Loop], Awaitable[T]], *, with_recorder: bool = True) -> T:
     """Run a scenario in a home of its own."""
-    logging.basicConfig(level=logging.ERROR)
     loop = Loop()
 
-    def utcnow() -> datetime:
-        return datetime.fromtimestamp(loop.now(), UTC)
-
     async def main(folder: str) -> T:
-        async with _home(folder, with_recorder=with_recorder) as hass:
+        async with home(folder, with_recorder=with_recorder) as hass:
+            await hass.async_start()
             return await scenario(hass, loop)
+
+    return run_on(loop, main)
+
+
+def run_on[T](loop: Loop, main: Callable[[str], Coroutine[Any, Any, T]]) -> T:
+    """Run `main` with an empty configuration folder, and with all clocks following the loop's."""
+    logging.basicConfig(level=logging.ERROR)
+
+    def now(time_zone: tzinfo | None = None) -> datetime:
+        return datetime.fromtimestamp(loop.now(), time_zone or UTC)
 
     with ExitStack() as stack:
         gc.callbacks.append(loop.on_collection)
@@ -105,8 +112,9 @@ def run[T](scenario: Callable[[HomeAssistant, Loop], Awaitable[T]], *, with_reco
         for target, clock in {
             "time.time": loop.now,
             "aiohttp.connector.monotonic": loop.time,
-            "homeassistant.util.dt.utcnow": utcnow,
-            "homeassistant.helpers.event.time_tracker_utcnow": utcnow,
+            "homeassistant.util.dt.now": now,
+            "homeassistant.util.dt.utcnow": now,
+            "homeassistant.helpers.event.time_tracker_utcnow": now,
             "homeassistant.helpers.event.time_tracker_timestamp": loop.now,
         }.items():
             stack.enter_context(patch(target, clock))
@@ -114,7 +122,8 @@ def run[T](scenario: Callable[[HomeAssistant, Loop], Awaitable[T]], *, with_reco
 
 
 @asynccontextmanager
-async def _home(folder: str, *, with_recorder: bool) -> AsyncIterator[HomeAssistant]:
+async def home(folder: str, *, with_recorder: bool) -> AsyncIterator[HomeAssistant]:
+    """Give a Home Assistant that has read its folder and is yet to be started, and stop it afterwards."""
     hass = HomeAssistant(folder)
     hass.config.skip_pip = True
     loader.async_setup(hass)
@@ -127,7 +136,6 @@ async def _home(folder: str, *, with_recorder: bool) -> AsyncIterator[HomeAssist
     if with_recorder:
         recorder.async_initialize_recorder(hass)
         await async_setup_component(hass, "recorder", {"recorder": {"auto_purge": False}})
-    await hass.async_start()
     try:
         yield hass
     finally:
