@@ -3,7 +3,6 @@
 import asyncio
 import json
 import re
-import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -12,12 +11,12 @@ from playwright.async_api import expect
 from custom_components.probe_drift.probes.alarm_state import GLITCH
 from demo.browser import open_page
 from demo.client import Client
-from demo.configuration import ROOT
 from demo.dashboard import CARD
 from demo.owner import list_probes
 
 from .cards import DASHBOARD, MARKUP, PROBES, feed, fish_room, show_cards
 
+DESK = {"width": 1280, "height": 900}
 PHONE = {"width": 390, "height": 844}
 SUBSCRIBE = "probe_drift/subscribe"
 HASS = "document.querySelector('home-assistant').hass"
@@ -184,7 +183,7 @@ async def test_an_error_limit_out_of_reach_is_explained(instance, show, screensh
 
 
 async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, show, screenshot, console_errors):
-    await page.set_viewport_size({"width": 1280, "height": 900})
+    await page.set_viewport_size(DESK)
     await show()
     await page.goto(f"/{DASHBOARD}/0?edit=1")
     await page.get_by_role("button", name="Add card").click()
@@ -311,25 +310,26 @@ async def test_a_hidden_page_forgets_its_values(instance, page, show):
 
 
 @pytest.mark.parametrize(
-    ("blueprint", "inputs", "label"),
-    [
-        ("calibration_due", {}, "Days ahead"),
-        ("low_oxygen", {"oxygen": "sensor.pond_oxygen_saturation", "threshold": 90, "recovery": 95}, "Low below"),
-    ],
+    ("blueprint", "label", "told"),
+    [("calibration_due", "Days ahead", "Sump was due"), ("low_oxygen", "Phones", "Pond reads 6.6")],
 )
-async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screenshot, blueprint, inputs, label):
-    await page.set_viewport_size({"width": 1280, "height": 900})
+async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screenshot, blueprint, label, told):
+    await page.set_viewport_size(DESK)
     client, path = instance.client, f"/api/config/automation/config/{blueprint}"
-    shutil.copytree(ROOT / "blueprints", instance.folder / "blueprints", dirs_exist_ok=True)
+    inputs = {"probe": (await list_probes(client))["Pond"].device_id} if blueprint == "low_oxygen" else {}
     use = {"path": f"probe_drift/{blueprint}.yaml", "input": inputs}
     await client.request("POST", path, {"alias": blueprint, "use_blueprint": use})
     await client.wait_for_state(f"automation.{blueprint}")
     await page.goto(f"/config/automation/edit/{blueprint}")
     await expect(page.get_by_text(label, exact=True)).to_be_visible()
     await screenshot(blueprint)
+    if inputs:
+        await page.locator("ha-selector-device").first.get_by_text("Pond").click()
+        await expect(page.locator("ha-picker-combo-box ha-combo-box-item")).to_have_count(len(PROBES))
+        await page.keyboard.press("Escape")
     await page.evaluate(RUN, f"automation.{blueprint}")
     await page.get_by_text("Notifications", exact=True).first.dispatch_event("click")
-    await expect(page.locator("notification-drawer")).to_contain_text("Pond reads 80" if inputs else "Sump was due")
+    await expect(page.locator("notification-drawer")).to_contain_text(told)
     await client.request("DELETE", path)
 
 

@@ -27,10 +27,13 @@ BASELINE_SPAN: Final = 5.0
 type Row = list[float]
 
 
-def curves(log: ProbeLog, model: ProbeModel, quantity: Quantity, plot: str, until: float) -> dict[str, Any] | None:
+def curves(log: ProbeLog, model: ProbeModel, quantity: Quantity, plot: str | None, until: float) -> dict[str, Any] | None:
     """Return one coefficient's calibrations, model and forecast, or None if there is none. Slow for a long log."""
     if (last := model.last_calibration) is None:
         return None
+    health = model.health(last)
+    # An electrode wears by its offset, and a membrane by its sensitivity.
+    plot = plot or ("sensitivity" if health is None or health.offset is None else "baseline")
     maintenance = [job for job in log.maintenance if not job.excluded and job.id not in model.unusable]
     # Values on an earlier scale cannot share an axis with today's.
     rescaled = [job.time for job in maintenance if job.kind is MaintenanceKind.NEW_SCALE and job.time <= last]

@@ -33,12 +33,11 @@ class Plots:
         self._turn = asyncio.Lock()
 
     async def async_curves(self, probe: Probe, plot: str | None) -> Plotted:
-        """Return the drift of a coefficient: by default, of the one by which the probe wears."""
-        health = probe.plan.health
-        plot = plot or ("sensitivity" if health is None or health.offset is None else "baseline")
+        """Return the drift of a coefficient."""
         until = max(probe.plan.due_at or 0.0, math.ceil(probe.model_time() / HOUR) * HOUR)
         compute = partial(curves, probe.logbook.log, probe.model, probe.quantity, plot, until)
-        return await self._async_share(probe, plot, until, partial(probe.hass.async_add_executor_job, compute))
+        run = partial(probe.hass.async_add_executor_job, compute)
+        return await self._async_share(probe, plot or "drift", until, run)
 
     async def async_trend(self, probe: Probe) -> Plotted:
         """Return the last week's hours as rows of start, mean, least and most, for each of the probe's values."""

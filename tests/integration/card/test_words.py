@@ -22,7 +22,7 @@ COMPOSED = {
     "status": {*Status, *OWN_STATUSES} - {Status.OK},
     "state": {*OWN_STATUSES, "connecting"},
     "rule": {*Rule, RULE_DOUBT, RULE_UNCALIBRATED},
-    "kind": {"zero_and_air", "air", "reference", *MaintenanceKind},
+    "kind": {"zero_and_air", "air", "reference", "buffer", *MaintenanceKind},
     "option": {"device_id", "device_id_help", "plot", "plot_help", "title"},
     **dict.fromkeys(("plot", "choice"), COEFFICIENTS),
     **dict.fromkeys(("period", "tab"), ("day", "week")),

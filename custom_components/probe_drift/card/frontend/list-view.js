@@ -4,7 +4,7 @@ import { INTEGRATION_PAGE } from "./config.js";
 import { html } from "./dom.js";
 import { now } from "./format.js";
 import { calibrateButton, entityButton } from "./parts.js";
-import { outcome, runView } from "./run-view.js";
+import { backButton, runView } from "./run-view.js";
 import { say, sayOf } from "./words.js";
 
 /**
@@ -28,7 +28,7 @@ export function listView(probes, context) {
  * @param {Context} context
  */
 function row(probe, context) {
-  const { hass, format, runs } = context;
+  const { hass, format } = context;
   const { due_at: at, last_calibration: last } = probe;
   const used = at != null && last != null && at > last ? (now() - last) / (at - last) : Number(probe.due ?? 0);
   let when = say(probe.due ? "list_due_now" : "list_no_date");
@@ -63,6 +63,6 @@ function row(probe, context) {
     ),
     !run && calibrateButton(probe, context),
     reason && html("p", { class: "quiet" }, reason.text),
-    run ?? (probe.subentry_id && outcome(runs[probe.device_id], format)),
+    run ?? backButton(probe, context),
   );
 }

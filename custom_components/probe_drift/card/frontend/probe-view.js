@@ -5,12 +5,12 @@ import { html } from "./dom.js";
 import { driftFigure } from "./drift-figure.js";
 import { now } from "./format.js";
 import { calibrateButton, entityButton, header, notice } from "./parts.js";
-import { outcome, runView } from "./run-view.js";
+import { backButton, outcome, runView } from "./run-view.js";
 import { trendFigure } from "./trend-figure.js";
 import { say, sayOf, translation } from "./words.js";
 
 /**
- * One probe: its water first, then its drift and its next calibration. A calibration takes the place of them all.
+ * One probe: its water first, then its drift and its next calibration. A calibration takes the plots' place.
  * @param {Snapshot} probe
  * @param {Feed} feed
  * @param {Context} context
@@ -20,29 +20,27 @@ export function probeView(probe, { curves, trend }, context) {
   const { tone, text } = headline(probe, format);
   const run = runView(probe, context);
   const [lead] = readingsOf(probe);
-  const top = header(title || probe.name, html("span", { class: `status ${tone}`, role: "status" }, text));
-  const found = findings(probe, format);
-  if (run) {
-    // A calibration's own steps say why it has no value, but not why it has no signal.
-    const alarms = found.filter((each) => each.tone === "alarm" || each.tone === "error");
-    const fault = statusTone(probe) === "error" && explanation(probe, text);
-    return [top, ...alarms.map((each) => notice(each.text, each.tone)), fault, run];
-  }
-  const limit = format.measure(probe.tolerance ?? 0, probe.tolerance_unit);
-  return [
-    top,
-    lead && readings(probe, tone, context),
+  const top = [
+    header(title || probe.name, html("span", { class: `status ${tone}`, role: "status" }, text)),
+    lead && (lead.interval || !run) && readings(probe, tone, context),
     html(
       "div",
       { class: "notices" },
-      ...found.map((each) => notice(each.text, each.tone)),
-      explanation(probe, text),
-      probe.subentry_id && outcome(runs[probe.device_id], format),
+      ...findings(probe, format).map((each) => notice(each.text, each.tone)),
+      // A calibration's own steps say why it has no value, but not why it has no signal.
+      !(run && ["calibrating", "uncalibrated"].includes(probe.status)) && explanation(probe, text),
+      !run && backButton(probe, context),
     ),
+  ];
+  if (run) return [...top, run];
+  const limit = format.measure(probe.tolerance ?? 0, probe.tolerance_unit);
+  return [
+    ...top,
     lead && probe.last_calibration != null && trendFigure(probe, lead, trend, context),
     lead && driftFigure(probe, curves, context),
     probe.nearly_spent && notice(sayOf(probe, "nearly_spent"), "warning"),
     probe.tolerance_unreachable && notice(say("unreachable", { limit }), "neutral"),
+    probe.subentry_id && outcome(runs[probe.device_id], format),
     probe.rule && schedule(probe, probe.tolerance_unreachable ? "" : say(`rule_${probe.rule}`, { limit }), context),
   ];
 }

@@ -36,7 +36,7 @@ export function runView(probe, context) {
     outcome(run, format),
     step && measurement(run, context),
     html("div", { class: "quiet details" }, ...paragraphs(run.details, format)),
-    hass.user?.is_admin ? buttons(probe, run, context) : notice(say("not_allowed"), "neutral"),
+    hass.user?.is_admin ? buttons(probe, run.buttons, context) : notice(say("not_allowed"), "neutral"),
     !step &&
       html(
         "div",
@@ -45,6 +45,16 @@ export function runView(probe, context) {
         html("button", { class: "action plain", "data-open": "" }, say("close")),
       ),
   );
+}
+
+/**
+ * Return a way to say that a probe is back, if a calibration has ended without that.
+ * @param {Snapshot} probe
+ * @param {Context} context
+ */
+export function backButton(probe, context) {
+  const back = context.runs[probe.device_id]?.buttons.find(({ data }) => data.step === "back_in_water");
+  return back && probe.subentry_id && context.hass.user?.is_admin && buttons(probe, [back], context);
 }
 
 /**
@@ -99,11 +109,11 @@ function measurement({ curve, unit, temperature, seconds_left: left, step }, { f
 
 /**
  * @param {Snapshot} probe
- * @param {Run} run
+ * @param {Run["buttons"]} steps
  * @param {Context} context
  */
-function buttons({ device_id }, run, { format, live, busy }) {
-  const each = run.buttons.map(({ label, primary, data }) => {
+function buttons({ device_id }, steps, { format, live, busy }) {
+  const each = steps.map(({ label, primary, data }) => {
     const call = JSON.stringify({ ...data, device_id });
     const attributes = { class: primary ? "action primary" : "action", "data-call": call, disabled: !live };
     return html("button", { ...attributes, "aria-disabled": busy && "true" }, ...worded(label, format));

@@ -175,7 +175,7 @@ h3 { font-size: 1.3em; font-weight: 500; line-height: 1.3; }
 
 .queue { list-style: none; margin: -4px 0 -8px; }
 .queue > li { display: flex; flex-wrap: wrap; align-items: center; gap: 4px 12px; padding: 10px 0; }
-.queue p.quiet, .queue .run, .queue .outcome { box-sizing: border-box; width: 100%; }
+.queue p.quiet, .queue .run, .queue .buttons { box-sizing: border-box; width: 100%; }
 .queue li + li { border-top: 1px solid var(--divider-color); }
 .who { flex: 1; min-width: 0; display: flex; flex-direction: column; }
 .name { font-weight: 500; overflow-wrap: anywhere; }

@@ -110,7 +110,7 @@ export interface Run {
   details: Phrase[];
   tone: "good" | "doubt" | "bad" | null;
   error: Phrase | null;
-  buttons: { label: Phrase; primary: boolean; data: object }[];
+  buttons: { label: Phrase; primary: boolean; data: { step: string } }[];
   curve: [seconds: number, signal: number][];
   unit: string | null;
   temperature: number | null;
