@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from probe_drift import MODELS, Break, Calibration, correct
+from probe_drift import MODELS, Break, Calibration, correct, regress
 
 from .drift.simulated import DAY, ageing, at, calibration, fit, read, series
 
@@ -192,3 +192,17 @@ def test_the_default_model_never_imports_scipy():
         "sys.exit('scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@models
+def test_ph_goes_in_and_comes_out(model):
+    calibration = regress(0, [4.01, 7.0, 10.01], [186.9, 10.0, -168.1], quantity="ph")
+    assert (calibration.baseline, calibration.sensitivity) == pytest.approx((10, -59.16), abs=0.02)
+    corrected = correct([60], [-61.0], [calibration], model, quantity="ph")
+    assert corrected.value == pytest.approx([8.2], abs=0.001)
+    assert 0 < corrected.std[0] < 0.05
+
+
+def test_an_unknown_quantity_is_named():
+    with pytest.raises(ValueError, match="'orp'; choose from oxygen, ph"):
+        regress(0, [0, 1], [0, 1], quantity="orp")

@@ -20,7 +20,7 @@ from .refusals import refusal
 # How well a coefficient from a data sheet is taken to fit the owner's probe, per °C.
 _TYPED_COEFFICIENT_UNCERTAINTY = 0.005
 # In lower case, with only letters, digits, % and /. "% O2" is the share of the gas, in which air is 20.9.
-_SATURATED = r"(do|air|as|local|l|(do|air|o2|oxygen)?sat(uration|urated|n)?(do|air|o2)?)"
+_SATURATED = r"(o?do|air|as|local|l|(do|air|o2|oxygen)?sat(uration|urated|n)?(do|air|o2)?)"
 _SPELLINGS = {
     OxygenUnit.PERCENT: re.compile(rf"{_SATURATED}?(%|percent|pct)(of)?{_SATURATED}?(local)?"),
     OxygenUnit.MG_PER_L: re.compile(r"(do|o2)?(mg(do|o2)?((/|per)?(l|lit(er|re)|dm3)|l1|dm3)|g(o2)?/?m3|ppm)(do|o2)?"),

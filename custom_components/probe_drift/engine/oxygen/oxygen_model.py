@@ -37,7 +37,7 @@ _HIGH_ZERO = 0.05
 _OFFSET_ZERO = 0.25
 # In % saturation. Only algae in full sun take water beyond the first. The second is "much lower", beyond a meter's ±.
 _SUPERSATURATED = 140.0
-_MUCH_LOWER = 10.0
+_MUCH_LOWER = 3.0
 # Meters never show less than nothing, so theirs is no converter's floor.
 _METERS_UNITS = ("%", "mg/l", "ppm")
 
