@@ -35,7 +35,7 @@ def test_a_rough_kit_that_says_higher_does_not_raise_the_value():
 
 
 def test_a_reference_counts_until_the_next_calibration_and_in_hindsight_until_it_is_refuted():
-    kit = record(NOW, reference(975, 30, accuracy=12))
+    kit = record(NOW, reference(975, 30, accuracy=15))
     followed, refuted = probe(*STEADY, kit), probe(*STEADY, kit, record(NOW + 2, air(1500)))
     times, raw = np.array([NOW - 1, NOW + 1, NOW + 3]) * DAY, [975] * 3
     for mode in ("online", "offline"):

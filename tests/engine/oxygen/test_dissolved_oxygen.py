@@ -6,7 +6,7 @@ from probe_drift.oxygen.dissolved_oxygen import DissolvedOxygen
 
 OXYGEN = DissolvedOxygen()
 SPELLINGS = {
-    "%": "%|%Air|% sat|%DO|DO%|% air saturation|%a.s.|%Sat.|percent|% O2 sat|ODO % sat|DO %L|% local|％|% of saturation",
+    "%": "%|%Air|% sat|%DO|DO%|% air saturation|%a.s.|%Sat.|percent|% O2 sat|ODO % sat|DO %L|% local|％|% of air",
     "mg/L": "mg/L|mg/l|MG/L|mg / L|ppm|PPM|g/m³|g/m3|mg L-1|mg·L⁻¹|mg/ℓ|mg O₂/L|mg/dm³|mgL|mg/L DO|mg per litre|g m-3",
     None: "% O2|%O₂|O2 %|% vol|%RH|mV|µg/L|ug/l|ppb|mg/m³|g/L|mL/L|µmol/L|mg|pH|",
 }

@@ -105,6 +105,13 @@ def test_one_buffer_moves_the_offset_and_keeps_the_slope(point):
         assert read(model, 30, volts(ph, offset=9), 25).value == pytest.approx(ph, abs=0.03)
 
 
+@pytest.mark.parametrize("offset", [-25, 4, 12])
+@pytest.mark.parametrize("day", [98.01, 110])
+def test_a_saved_buffer_is_read_rightly_however_steady_the_past(offset, day):
+    model = probe(*STEADY, record(day, buffer(volts(7, offset=offset), 7.0, 25)))
+    assert read(model, day, volts(8.2, offset=offset), 25).value == pytest.approx(8.2, abs=0.03)
+
+
 @pytest.mark.parametrize("reading", [7.9, 8.5])
 def test_a_handheld_is_followed_either_way(reading):
     model = probe(*STEADY, record(99, handheld(volts(8.2), reading, 25)))

@@ -12,18 +12,9 @@ from typing import ClassVar, Generic
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Values, hypot, within
 from ..drift import Break, DriftModel, Mode, fit
 from ..drift.calibration import Calibration
 from ..drift.segments import SITTING
-from ..inputs.validity import (
-    PRESSURE_RANGE,
-    SALINITY_RANGE,
-    TEMPERATURE_RANGE,
-    plausible_pressure,
-    plausible_salinity,
-    plausible_temperature,
-)
 from ..probe_model import (
     EXACT,
     UNKNOWN,
@@ -41,15 +32,14 @@ from ..probe_model import (
 from ..records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, ProbeLog
 from ..refusals import refusal
 from .doubts import odd_temperature
-from .references import References
+from .reader import Reader
 from .replay import Derived, Entry, Replay, is_dated
 from .setting import C
-from .shared_errors import SharedErrors
 from .traits import Traits
 
 
 class FittedModel(ProbeModel, Generic[C]):
-    """Replays a log, fits the drift, and turns levels into values. A quantity adds its physics and its judgement."""
+    """Replays a log, fits the drift, and reviews what comes next. A quantity adds its physics and its judgement."""
 
     traits: ClassVar[Traits]
 
@@ -70,8 +60,7 @@ class FittedModel(ProbeModel, Generic[C]):
             learn_length=settings.learn_length,
         )
         self._times = [entry.derived.calibration.time for entry in replay.entries]
-        self._shared_errors = SharedErrors(replay, self.traits)
-        self._references = References(replay.entries, self._drift, self.traits)
+        self._reader = Reader(replay, self._drift, self.traits)
 
     @abstractmethod
     def _walk(self) -> Replay[C]:
@@ -80,10 +69,6 @@ class FittedModel(ProbeModel, Generic[C]):
     @abstractmethod
     def _judge(self, review: Review, record: CalibrationRecord, derived: Derived, tank: Tank) -> Review:
         """Add the quantity's own verdict to a review: `deviation`, `surprising`, `remarks` and `doubts`."""
-
-    def _concentration(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
-        """Return the concentration that a value of 1 stands for, or NaN if the quantity has none."""
-        return temperature * math.nan
 
     @property
     def drift(self) -> DriftModel:
@@ -121,21 +106,8 @@ class FittedModel(ProbeModel, Generic[C]):
         return self._setting.compensation if self._settings.compensation else None
 
     def read(self, time: float, raw: float, conditions: Conditions, errors: InputErrors = EXACT) -> Estimate | None:
-        """Return what a raw value stands for. This is the twin of `read_many` in plain floats, which are quicker."""
-        level, std = self._level_now(time, raw)
-        if not math.isfinite(level):
-            return None
-        at, known = self._usable(conditions)
-        if not known and self._setting.compensation.needs_temperature:
-            return None
-        std = self._shared_errors.widen_one(time, level, std, at[0])
-        if errors.signal:
-            std = math.hypot(std, self._level_now(time, raw + errors.signal)[0] - level)
-        spreads = list(errors[1:])
-        if conditions.guessed or not known:
-            spreads[0] = max(spreads[0], self._setting.guess.std)
-        estimate = self._convert(level, std, at, {which: spread for which, spread in enumerate(spreads) if spread})
-        return Estimate(*(estimate if known and not math.isnan(estimate[2]) else estimate[:2]))
+        """Return what a raw value stands for, or None if it cannot be known."""
+        return self._reader.read(time, raw, conditions, errors)
 
     def read_many(
         self,
@@ -147,71 +119,7 @@ class FittedModel(ProbeModel, Generic[C]):
         mode: Mode = "online",
     ) -> Estimates:
         """Do as `read` for arrays. In either mode the compensation is the one learned from the whole log."""
-        value, std = self._drift.correct(times, raw, mode)
-        for name, values in (("temperature", temperature), ("pressure", pressure), ("salinity", salinity)):
-            if values is not None and np.shape(values) not in ((), value.shape):
-                raise ValueError(f"{name} must be one number or have the shape of raw, not {np.shape(values)}")
-        moments, setting = np.asarray(times, dtype=np.float64), self._setting
-        degrees = within(temperature, TEMPERATURE_RANGE)
-        unknown = np.isnan(degrees)
-        at = (
-            degrees
-            if setting.compensation.needs_temperature
-            else np.where(unknown, setting.guess.temperature, degrees),
-            within(pressure, PRESSURE_RANGE, self._settings.pressure),
-            within(salinity, SALINITY_RANGE, self._settings.salinity),
-        )
-        level, least_std = self._pulled(value, *self._references.at(moments, mode))
-        std = self._shared_errors.widen(moments, level, np.maximum(std, least_std), at[0], mode)
-        value, std, *concentration = self._convert(
-            level, std, at, {0: unknown * setting.guess.std} if unknown.any() else {}
-        )
-        return Estimates(value, std, *(np.where(unknown, np.nan, each) for each in concentration))
-
-    def _usable(self, conditions: Conditions) -> tuple[tuple[float, float, float], bool]:
-        """Return temperature, pressure and salinity, or their stand-ins, and whether the temperature is real."""
-        temperature, pressure, salinity = conditions.temperature, conditions.pressure, conditions.salinity
-        if pressure is None or not plausible_pressure(pressure):
-            pressure = self._settings.pressure
-        if salinity is None or not plausible_salinity(salinity):
-            salinity = self._settings.salinity
-        if temperature is None or not plausible_temperature(temperature):
-            return (self._setting.guess.temperature, pressure, salinity), False
-        return (temperature, pressure, salinity), True
-
-    def _level_now(self, time: float, raw: float) -> tuple[float, float]:
-        value, std = self._drift.correct_now(time, raw)
-        level, least_std = self._pulled(value, *self._references.latest)
-        return level, max(std, least_std)
-
-    def _pulled(self, value: Values, shift: Values, least_std: Values) -> tuple[Values, Values]:
-        """Return the level of one of the drift model's values after a reference's `Pull`, and its least error."""
-        level = value - self.traits.priors.origin
-        level = level + shift * self.traits.size(level)
-        return level, least_std * abs(self.traits.size(level))
-
-    def _convert(
-        self, level: Values, std: Values, at: tuple[Values, Values, Values], spreads: Mapping[int, Values]
-    ) -> tuple[Values, Values, Values, Values]:
-        """Return the fields of an estimate. `spreads` are standard deviations of the conditions `at`, by position.
-
-            value = origin + level / response(at),    concentration = value × per_unit(at)
-
-        Errors pass through both to first order, with derivatives over one °C, hPa or g/kg. So one error of the
-        thermometer acts on the response and on the solubility at once, and may add up or cancel.
-        """
-        compensation = self._setting.compensation
-        response, per_unit = compensation.response(*at), self._concentration(*at)
-        value = level / response
-        std = std_of_product = std / response
-        for which, spread in spreads.items():
-            moved = [each + (position == which) for position, each in enumerate(at)]
-            ratio = response / compensation.response(*moved)
-            std = hypot(std, value * spread * (ratio - 1))
-            std_of_product = hypot(
-                std_of_product, value * spread * (ratio * self._concentration(*moved) / per_unit - 1)
-            )
-        return self.traits.priors.origin + value, std, value * per_unit, std_of_product * per_unit
+        return self._reader.read_many(times, raw, temperature, pressure, salinity, mode)
 
     def recognise(
         self, time: float, raw: float, conditions: Conditions, standards: Iterable[Standard]
@@ -219,7 +127,7 @@ class FittedModel(ProbeModel, Generic[C]):
         """Return the standard that the last known line puts a signal in, unless two would do."""
         if (line := self._expected_line()) is None:
             return None
-        value = self._value_by(*line, raw, conditions)
+        value = self._reader.value_by(*line, raw, conditions)
         near = {each.level: each for each in standards if abs(value - each.level) <= each.spread}
         return near.popitem()[1] if len(near) == 1 else None
 
@@ -227,10 +135,6 @@ class FittedModel(ProbeModel, Generic[C]):
         """Return the baseline and sensitivity that the probe should still have, roughly."""
         latest = self._replay.latest
         return None if latest is None else (latest.calibration.baseline, latest.calibration.sensitivity)
-
-    def _value_by(self, baseline: float, sensitivity: float, raw: float, conditions: Conditions) -> float:
-        response = self._setting.compensation.response(*self._usable(conditions)[0])
-        return self.traits.priors.origin + (raw - baseline) / sensitivity / response
 
     def _wear(self, time: float) -> tuple[Entry, float, float] | None:
         """Return the calibration in force, and the baseline and sensitivity at a time."""
@@ -265,21 +169,21 @@ class FittedModel(ProbeModel, Generic[C]):
     def _review_next(self, record: CalibrationRecord, tank: Tank) -> Review:
         derived = self._replay.derive(record)
         new = derived.calibration
-        live = self._level_now(record.time, derived.signal)[0]
+        live = self._reader.level_now(record.time, derived.signal)[0]
         in_tank = (
-            None if tank.signal is None else self._value_by(new.baseline, new.sensitivity, tank.signal, tank.conditions)
+            None
+            if tank.signal is None
+            else self._reader.value_by(new.baseline, new.sensitivity, tank.signal, tank.conditions)
         )
         doubts = list(odd_temperature(derived.temperature, tank))
         if in_tank is not None and not self.traits.usual[0] <= in_tank <= self.traits.usual[1]:
             doubts.append(Remark(self.traits.unusual, {"value": round(in_tank, 1)}))
-        # The temperature that had to be guessed is no error of what was measured.
-        guessed = derived.guess_error * new.sensitivity
         review = Review(
             calibration=new,
             baseline=new.baseline,
             baseline_se=new.baseline_se,
             sensitivity=new.sensitivity * derived.response,
-            sensitivity_se=math.sqrt(max(new.sensitivity_se**2 - guessed**2, 0.0)) * derived.response,
+            sensitivity_se=new.sensitivity_se * derived.response,
             deviation=None,
             surprising=False,
             check=self._check(derived, live, self._replay.entries[-1].derived) if math.isfinite(live) else None,
@@ -297,8 +201,7 @@ class FittedModel(ProbeModel, Generic[C]):
             if new.segment == old.segment and new.derived.calibration.time > old.derived.calibration.time + SITTING
         ]
         times = np.array([new.calibration.time - 1 for new, _ in pairs])
-        values = self._drift.correct(times, [new.signal for new, _ in pairs]).value
-        levels = self._pulled(values, *self._references.at(times, "online"))[0].tolist()
+        levels = self._reader.levels(times, [new.signal for new, _ in pairs], "online")[0].tolist()
         return [
             self._check(new, live, old) for (new, old), live in zip(pairs, levels, strict=True) if math.isfinite(live)
         ]

@@ -3,6 +3,7 @@
 After a long steady past, the drift model takes a lone reference that disagrees for a slip. But the meter was in the
 water itself and may have seen what no standard shows. So until the next calibration, a reference that the model still
 misses by more than its accuracy moves the value onto itself, or at least stretches the ± to reach it.
+A quantity may hold its standards to the same rule, by giving their calibrations an `accuracy`.
 """
 
 from collections.abc import Sequence
@@ -40,14 +41,11 @@ class References:
         own = np.array([each.calibration.time for each in self._derived])
         counts = own.searchsorted(times, "right")
         table = np.zeros((2, len(own) + 1))
-        table[:, -1] = self.latest
-        if mode == "online":
-            wanted = [
-                n - 1 for n in np.unique(counts) if 0 < n < len(own) and self._derived[n - 1].accuracy is not None
-            ]
-            found = self._drift.correct(own[wanted], [self._derived[n].signal for n in wanted]).value
-            for index, value in zip(wanted, found.tolist(), strict=True):
-                table[:, index + 1] = self._pull(self._derived[index], value)
+        first = 0 if mode == "online" else max(len(own) - 1, 0)
+        wanted = [n for n in np.unique(counts - 1) if n >= first and self._derived[n].accuracy is not None]
+        found = self._drift.correct(own[wanted], [self._derived[n].signal for n in wanted], mode).value
+        for index, value in zip(wanted, found.tolist(), strict=True):
+            table[:, index + 1] = self._pull(self._derived[index], value)
         return table[0, counts], table[1, counts]
 
     def _pull(self, derived: Derived, value: float) -> Pull:

@@ -26,12 +26,12 @@ class Derived:
     calibration: Calibration
     # The sensitivity as measured, over that of `calibration`.
     response: float
-    # The level at which it tested the probe, and the ± of the meter that gave this level, if one did.
+    # The level at which it tested the probe, and the ± within which the value must then agree, if it must.
     level: float
     accuracy: float | None = None
     # The error that the meter or the standards give every calibration alike, as `SharedErrors` takes it.
     standard_error: float = 0.0
-    # Where the temperature is not known, guessing it has added a relative error to the sensitivity.
+    # Where the temperature is not known, guessing it has put this relative error into the sensitivity.
     temperature: float | None = None
     guess_error: float = 0.0
 
@@ -46,8 +46,7 @@ class Derived:
         if len(temperatures) == len(conditions):
             return replace(self, temperature=sum(temperatures) / len(temperatures))
         error = math.hypot(per_degree, setting.compensation.uncertainty) * setting.guess.std
-        widened = math.hypot(self.calibration.sensitivity_se, error * self.calibration.sensitivity)
-        return replace(self, calibration=replace(self.calibration, sensitivity_se=widened), guess_error=error)
+        return replace(self, guess_error=error)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,10 +1,23 @@
 """The few ways in which fitting differs from one quantity to another."""
 
+import math
 from dataclasses import dataclass
+from typing import Protocol
 
 from ..arrays import Values
 from ..drift import Priors
 from ..records import MaintenanceKind
+
+
+class Concentration(Protocol):
+    """A quantity's second output."""
+
+    def __call__(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
+        """Return the concentration that a value of 1 stands for."""
+
+
+def _none(temperature: Values, pressure: Values, salinity: Values) -> Values:
+    return temperature * math.nan
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -21,6 +34,7 @@ class Traits:
     # A calibration by which the tank would read beyond this range is questioned, with the remark `unusual`.
     usual: tuple[float, float]
     unusual: str
+    concentration: Concentration = _none
 
     def size(self, level: Values) -> Values:
         """Return what errors at a level are counted in: the level itself, or 1."""

@@ -48,7 +48,12 @@ class OxygenReplay(Replay[Membrane]):
             derived = Derived(calibration=calibration, response=response, level=calibration.span)
             derived = derived.taken_in([given.conditions], setting, setting.per_degree())
         self._check_direction(derived, from_points=given is None, stored=stored)
-        return derived
+        if not derived.guess_error:
+            return derived
+        # The membrane answers so strongly to temperature that the drift model must not weigh this like the others.
+        line = derived.calibration
+        widened = math.hypot(line.sensitivity_se, derived.guess_error * line.sensitivity)
+        return replace(derived, calibration=replace(line, sensitivity_se=widened))
 
     def line_of_new_probe(self, old: Calibration) -> Calibration:
         """Keep the zero, as a guess."""

@@ -42,6 +42,10 @@ _MUCH_LOWER = 3.0
 _METERS_UNITS = ("%", "mg/l", "ppm")
 
 
+def _per_percent(temperature: Values, pressure: Values, salinity: Values) -> Values:
+    return benson_krause(temperature, salinity, pressure) / 100
+
+
 class OxygenModel(FittedModel[Membrane]):
     """Its value is local % saturation, and its concentration mg/L."""
 
@@ -52,6 +56,7 @@ class OxygenModel(FittedModel[Membrane]):
         errs_low=True,
         usual=(-5.0, 200.0),
         unusual="tank_unusual_oxygen",
+        concentration=_per_percent,
     )
 
     def _walk(self) -> Replay[Membrane]:
@@ -63,9 +68,6 @@ class OxygenModel(FittedModel[Membrane]):
             return replay
         return OxygenReplay(replace(setting, compensation=learned)).walk(self._log)
 
-    def _concentration(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
-        return benson_krause(temperature, salinity, pressure) / 100
-
     @cached_property
     def disputed(self) -> bool:
         """Return whether the last record has a reference far below the model, as one too low to calibrate by may be."""
@@ -74,7 +76,7 @@ class OxygenModel(FittedModel[Membrane]):
         for point in last.points:
             with suppress(CalibrationError):
                 seen = reading(point, self._setting)
-                excess = self._level_now(last.time, seen.signal)[0] - seen.level - Z95 * seen.level_std
+                excess = self._reader.level_now(last.time, seen.signal)[0] - seen.level - Z95 * seen.level_std
                 if point.kind == PointKind.REFERENCE and excess > _MUCH_LOWER * seen.response:
                     return True
         return False
@@ -101,7 +103,16 @@ class OxygenModel(FittedModel[Membrane]):
             doubts.append(Remark("live_zero"))
         else:
             remarks.append(Remark("zero_kept" if line else "zero_assumed"))
-        return replace(review, deviation=deviation, surprising=surprising, remarks=tuple(remarks), doubts=tuple(doubts))
+        # The temperature that had to be guessed is no error of what was measured.
+        measured = max(review.sensitivity_se**2 - (derived.guess_error * review.sensitivity) ** 2, 0.0)
+        return replace(
+            review,
+            sensitivity_se=math.sqrt(measured),
+            deviation=deviation,
+            surprising=surprising,
+            remarks=tuple(remarks),
+            doubts=tuple(doubts),
+        )
 
     def _doubt_points(self, record: CalibrationRecord, tank: Tank, *, foreseen: bool) -> Iterator[Remark]:
         unit = self._settings.unit
@@ -123,7 +134,7 @@ class OxygenModel(FittedModel[Membrane]):
         if not calibration.baseline_measured:
             signal += calibration.baseline - float(forecast.baseline[0])
         deviation = 100 * (signal / (sensitivity * calibration.span) - 1)
-        std = self._shared_errors.widen_one(
+        std = self._reader.shared_errors.widen_one(
             calibration.time, calibration.sensitivity, calibration.sensitivity_se, derived.temperature
         )
         score = abs(self._drift.surprise(replace(calibration, sensitivity_se=std)))

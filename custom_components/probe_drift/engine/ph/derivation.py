@@ -20,6 +20,8 @@ _BUFFER_STD = 0.01
 # Every calibration uses the same ageing bottles, and none shows what the junction adds in the tank's own water.
 _SHARED_STD = 0.025
 _DEFAULT_ACCURACY = 0.05
+# A probe that has just been calibrated reads its buffer this well, however steady its past.
+_BUFFER_ACCURACY = 0.03
 _LEAST_SPREAD = 1.0
 _GROSS_MISS = 0.5
 # Most tanks lie a little above pH 7, so a calibration tests the probe with its point nearest to this level.
@@ -58,7 +60,7 @@ class ElectrodeReplay(Replay[Electrode]):
             calibration=self._both_coefficients(record.time, readings) or self._offset_alone(record.time, readings),
             response=fmean(r.response for r in readings),
             level=nearest.level,
-            accuracy=Z95 * nearest.level_std if by_meter else None,
+            accuracy=Z95 * nearest.level_std if by_meter else _BUFFER_ACCURACY,
             standard_error=max(nearest.level_std * by_meter, _SHARED_STD),
         ).taken_in([r.point.conditions for r in readings], setting, setting.per_degree())
 

@@ -76,7 +76,7 @@ class PhModel(FittedModel[Electrode]):
         review = replace(review, remarks=tuple(remarks), doubts=tuple(doubts))
         if (wear := self._wear(record.time)) is None:
             return review
-        level, std = self._level_now(record.time, derived.signal)
+        level, std = self._reader.level_now(record.time, derived.signal)
         miss, std = abs(level - derived.level), math.hypot(std, derived.standard_error)
         return replace(
             review,
@@ -88,7 +88,7 @@ class PhModel(FittedModel[Electrode]):
         """Question a buffer that the last known line takes for another."""
         if record.points and (line := self._expected_line()):
             for seen in self._replay.readings(record):
-                value = self._value_by(*line, seen.signal, seen.point.conditions)
+                value = self._reader.value_by(*line, seen.signal, seen.point.conditions)
                 if (
                     seen.point.kind == BUFFER
                     and abs(value - PRIORS.origin - seen.level / seen.response) > BUFFER_SPREAD
