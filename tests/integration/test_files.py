@@ -6,6 +6,14 @@ from datetime import timedelta
 import pytest
 from aiohttp import FormData
 from homeassistant.components.http.auth import async_sign_path
+from homeassistant.util import dt as dt_util
+
+from probe_drift.cli import main
+from probe_drift.quantities import QUANTITIES
+from probe_drift.tables import NOTICES
+from probe_drift.tables.calibrations.roles import ROLES
+
+from .dialogs import STRINGS
 
 SHEET = """My pond
 Date;Air;Zero;Temperature;Note
@@ -111,14 +119,108 @@ async def test_an_export_imported_into_a_new_probe_gives_the_same_model(home, po
         assert twin.state(key) == pond.state(key)
 
 
-@pytest.mark.parametrize("download", ["calibrations", "history"])
+@pytest.mark.parametrize("name", ["calibrations", "history"])
 async def test_a_download_needs_the_right_to_read_the_probe(
-    home, pond, hass_client, hass_client_no_auth, hass_read_only_user, hass_read_only_access_token, download
+    home, pond, hass_client, hass_client_no_auth, hass_read_only_user, hass_read_only_access_token, name
 ):
-    path = f"/api/probe_drift/{pond.id}/{download}.csv"
+    path = f"/api/probe_drift/{pond.id}/{name}.csv"
     token = home.hass.auth.async_validate_access_token(hass_read_only_access_token)
     client, anyone = await hass_client(hass_read_only_access_token), await hass_client_no_auth()
     link = async_sign_path(home.hass, path, timedelta(minutes=5), refresh_token_id=token.id)
     for entity_id, status in (("sensor.pond_oxygen_saturation", 200), ("light.kitchen", 403)):
         hass_read_only_user.mock_policy({"entities": {"entity_ids": {entity_id: True}}})
         assert [(await client.get(path)).status, (await anyone.get(link)).status] == [status] * 2
+
+
+ROW = "date,air,zero,temperature\n2027-02-01 09:00,1500,15,25\n"
+
+
+async def in_use(probe):
+    return [each["time"][:10] for each in await probe.calibrations() if not each["excluded"]]
+
+
+@pytest.mark.parametrize("wrong", [ROW.replace(",25", ",35"), ROW.replace("1500", "1050")])
+@pytest.mark.parametrize("excluded", [False, True])
+async def test_a_corrected_row_replaces_the_wrong_one(home, upload, wrong, excluded):
+    probe = await home.add_sensor_probe("Pond", 1203)
+    await (await upload(probe, wrong.encode())).submit()
+    if excluded:
+        await probe.act("exclude_calibration", record_id=(await probe.calibrations())[0]["id"])
+        assert (await upload(probe, wrong.encode())).step == "nothing_new"
+    dialog = await upload(probe, ROW.encode())
+    assert ("may be correcting: **1**" in dialog.text) != excluded
+    await dialog.submit()
+    assert (probe.saturation, len(await in_use(probe)), len(await probe.calibrations())) == (80, 1, 2)
+    assert (await upload(probe, ROW.encode())).step == "nothing_new"
+
+    await (await upload(probe, wrong.encode())).submit()
+    assert (probe.saturation != 80, len(await in_use(probe))) == (True, 1)
+
+
+async def test_the_owner_may_keep_both_rows(home, upload):
+    probe = await home.add_sensor_probe("Pond")
+    await (await upload(probe, ROW.encode())).submit()
+    await (await upload(probe, ROW.replace("1500", "1490").encode())).submit(replaced=[])
+    assert len(await in_use(probe)) == 2
+
+
+async def test_a_corrected_date_moves_its_row_and_a_lone_lookalike_is_only_pointed_out(home, upload):
+    probe = await home.add_sensor_probe("Pond")
+    for day in ("12", "21"):
+        await (await upload(probe, f"{ROW}2027-02-{day} 09:00,1480,,25\n".encode())).submit()
+    assert await in_use(probe) == ["2027-02-01", "2027-02-21"]
+    dialog = await upload(probe, b"date,air\n2027-02-28,1480\n")
+    assert "may be correcting: **1**" in dialog.text
+    await dialog.submit()
+    assert len(await in_use(probe)) == 3
+
+
+async def test_a_row_that_the_sheet_now_excludes_is_excluded(home, upload):
+    probe = await home.add_sensor_probe("Pond")
+    for mark in ("", "x"):
+        await (await upload(probe, f"date,air,ignore\n2027-02-01,1500,{mark}\n".encode())).submit()
+    assert await in_use(probe) == []
+
+
+async def test_a_sheet_in_millivolts_is_converted_for_a_probe_in_volts(home, upload):
+    await home.set("sensor.volts", 1.203, "V")
+    probe = await home.add_probe(await home.sensors_entry(), "Pond", "sensor.volts")
+    await probe.record(air=1.5, zero=0.015)
+    assert "in mA, but the probe’s is in V" in (await upload(probe, b"date,Air (mA)\n2027-02-01,18\n")).error
+    dialog = await upload(probe, b"date,Air (mV),Zero\n01.02.2027,1500,15\n")
+    for part in ("converted from mV to V", "air = “Air (mV)”", "in the order “Day, month, year”"):
+        assert part in dialog.text
+    await dialog.submit()
+    assert (probe.saturation, len(await in_use(probe))) == (80, 2)
+
+
+async def download(probe, hass_client, name="calibrations"):
+    return await (await (await hass_client()).get(f"/api/probe_drift/{probe.id}/{name}.csv")).read()
+
+
+def corrected(tmp_path, capsys, calibrations, raw, *options):
+    (tmp_path / "calibrations.csv").write_bytes(calibrations)
+    (tmp_path / "log.csv").write_text(f"time,raw\n{dt_util.utcnow().isoformat()},{raw}\n")
+    files = [str(tmp_path / "log.csv"), "--calibrations", str(tmp_path / "calibrations.csv")]
+    assert main(["correct", *files, "--mode", "online", *options]) == 0
+    return float(capsys.readouterr().out.splitlines()[-1].split(",")[2])
+
+
+async def test_the_command_agrees_with_a_salty_pond_in_the_mountains(home, hass_client, tmp_path, capsys):
+    await home.hass.config.async_update(elevation=1500)
+    water = {"temperature": {"source": "fixed", "value": 18}, "salinity": {"source": "fixed", "value": 35}}
+    probe = await home.add_sensor_probe("Pond", 1051, **water)
+    await probe.record(air=1300, zero=13, temperature=21.3)
+    found = corrected(tmp_path, capsys, await download(probe, hass_client), 1051, "--unit", "mg/L")
+    assert found == pytest.approx(float(probe.state("dissolved_oxygen")), abs=0.001)
+    assert found == pytest.approx(5.53, abs=0.01)
+
+
+def test_all_that_an_import_says_has_a_text():
+    texts = {key.removeprefix("import_"): text for key, text in STRINGS["common"].items() if key.startswith("import_")}
+    composed = {"notice": NOTICES, "column": ROLES, "quantity": QUANTITIES}
+    keys = {f"{kind}_{name}" for kind, names in composed.items() for name in names}
+    assert set(texts) == keys | {"all_columns", "earlier", "would_read"}
+    for key, english in NOTICES.items():
+        used, given = (set(re.findall(r"{(\w+)}", text)) for text in (texts[f"notice_{key}"], english))
+        assert used == {name.replace("rows", "count") for name in given}

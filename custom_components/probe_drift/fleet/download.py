@@ -13,9 +13,12 @@ from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from homeassistant.util import slugify
 
 from ..const import DOMAIN
-from ..engine.tables import write_log, write_series
+from ..engine.quantity import Quantity
+from ..engine.tables import Setup, write_log, write_series
 from ..helpers import explain, failure
 from ..hindsight.hours import DIGITS, Hours
+from ..probes.config import CONF_ADVANCED, CONF_COEFFICIENT
+from ..probes.probe import Probe
 from .manager import FLEET
 from .permissions import may_read
 
@@ -51,14 +54,16 @@ class DownloadView(HomeAssistantView):
         if probe is None or probe.logbook.trouble or download not in Download:
             raise web.HTTPNotFound
         if download == Download.CALIBRATIONS:
-            body = await hass.async_add_executor_job(write_log, probe.logbook.log, probe.model.calibrations)
+            body = await hass.async_add_executor_job(
+                write_log, probe.logbook.log, probe.model.calibrations, _setup(probe)
+            )
         else:
             try:
                 hours = await hass.data[FLEET].publisher(probe_id).async_hours(probe)
             except OSError as err:
                 reason = failure("history_unreadable", error=err.strerror or str(err))
                 raise web.HTTPServiceUnavailable(text=explain(hass, reason)) from err
-            body = await hass.async_add_executor_job(_write_hours, hours)
+            body = await hass.async_add_executor_job(_write_hours, hours, probe.quantity)
         return web.Response(
             body=body,
             content_type="text/csv",
@@ -67,8 +72,30 @@ class DownloadView(HomeAssistantView):
         )
 
 
-def _write_hours(hours: Hours) -> bytes:
-    valued = np.isfinite(hours.series["oxygen_saturation"].mean)
+def _setup(probe: Probe) -> Setup:
+    """Return what the command needs, beside the records, to give the same values as the entities."""
+    entry = next(each for each in probe.hass.config_entries.async_entries(DOMAIN) if probe.id in each.subentries)
+    advanced = entry.subentries[probe.id].data.get(CONF_ADVANCED, {})
+    settings, live = probe.logbook.settings, probe.live.conditions
+    present = {
+        name: round(getattr(settings, name) if getattr(live, name) is None else getattr(live, name), 2)
+        for name in probe.quantity.conditions
+        if name != "temperature"
+    }
+    return Setup(
+        quantity=probe.quantity.name,
+        signal_unit=probe.config.unit,
+        probe_type=probe.config.probe_type,
+        corrected=" ".join(advanced.get("corrected", ())),
+        temperature_coefficient=advanced.get(CONF_COEFFICIENT),
+        fixed_temperature=settings.temperature,
+        present_pressure=present.get("pressure"),
+        present_salinity=present.get("salinity"),
+    )
+
+
+def _write_hours(hours: Hours, quantity: Quantity) -> bytes:
+    valued = np.isfinite(hours.series[quantity.outputs[0].key].mean)
     columns = {
         key if part == "mean" else f"{key}_{part}": values[valued].round(DIGITS)
         for key, series in hours.series.items()

@@ -1,6 +1,7 @@
 """Importing a probe's past calibrations from a file, and downloading its data."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from datetime import tzinfo
 from typing import Any, Final
 
@@ -11,21 +12,31 @@ from homeassistant.const import CONF_TIME_ZONE
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.selector import FileSelector, FileSelectorConfig, TextSelector
+from homeassistant.helpers.selector import (
+    FileSelector,
+    FileSelectorConfig,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+    TextSelector,
+)
 from homeassistant.util import dt as dt_util
 
 from ..engine.probe_model import ProbeModel
 from ..engine.quantities import fit_probe
 from ..engine.records import ProbeLog
-from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, TableError, new_records, read_log_as
+from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, Merge, Notice, TableError, merge, read_log_as, rescaled
+from ..engine.tables.errors import notice
 from ..engine.tables.times.zones import zone_named
+from ..engine.tables.values.units import signal_factor
 from ..fleet.download import LINK_LIFE, Download, async_download_link
 from ..helpers import as_text, explain, local_time, refusal, translate
 from ..probes.config import CONF_ADVANCED
 from ..probes.probe import Probe
 from ..probes.recording import check_not_future, review
 from ..storage.format import in_order
-from ..storage.logbook import adding
+from ..storage.logbook import Change, adding, marking
 from .base import Input, ProbeFlowBase
 from .fields import choice
 from .past import describe_record, newest_first
@@ -33,6 +44,7 @@ from .past import describe_record, newest_first
 CONF_FILE: Final = "file"
 CONF_DATE_ORDER: Final = "date_order"
 CONF_DECIMAL: Final = "decimal"
+CONF_REPLACED: Final = "replaced"
 MOST_PREVIEWED: Final = 10
 
 _DECIMAL_MARKS: Final = {"point": ".", "comma": ","}
@@ -65,20 +77,17 @@ class FileSteps(ProbeFlowBase):
         error = None
         if user_input is not None:
             try:
-                imported = await self.hass.async_add_executor_job(self._read, user_input)
-                new, model = await self.hass.async_add_executor_job(_try_out, probe, imported)
+                imported = await self.hass.async_add_executor_job(self._read, probe, user_input)
+                found, model = await self.hass.async_add_executor_job(_try_out, probe, imported)
             except HomeAssistantError as err:
                 error = err
             else:
-                return self._preview(probe, imported, new, model)
+                return self._preview(probe, imported, found, model)
         return self._form("upload", _FIELDS, values=user_input, error=error, probe=as_text(probe.name))
 
     async def async_step_confirm_import(self, user_input: Input = None) -> SubentryFlowResult:
-        """Save the records that the probe still lacks."""
-
-        def change(log: ProbeLog) -> ProbeLog:
-            new = new_records(log, self._imported)
-            return adding(*new.calibrations, *new.maintenance)(log)
+        """Save the records that the probe still lacks, and exclude those that they replace."""
+        change = _importing(self._imported, (user_input or {}).get(CONF_REPLACED, ()))
 
         async def done() -> SubentryFlowResult:
             return self.async_abort(reason="imported")
@@ -96,7 +105,7 @@ class FileSteps(ProbeFlowBase):
         minutes = f"{LINK_LIFE.total_seconds() / 60:.0f}"
         return self.async_abort(reason="download", description_placeholders={**links, "end": "</a>", "life": minutes})
 
-    def _read(self, user_input: Mapping[str, Any]) -> ImportedLog:
+    def _read(self, probe: Probe, user_input: Mapping[str, Any]) -> ImportedLog:
         if (file_id := user_input.get(CONF_FILE)) not in (None, self._file_id):
             self._file_id, self._upload = file_id, _take_upload(self.hass, file_id)
         if self._upload is None:
@@ -108,28 +117,38 @@ class FileSteps(ProbeFlowBase):
             decimal=_DECIMAL_MARKS.get(said.get(CONF_DECIMAL)),
         )
         try:
-            return read_log_as(self._upload, dialect)
+            return _in_unit_of(probe, read_log_as(self._upload, dialect, probe.quantity.name))
         except TableError as err:
-            raise refusal(f"table_{err.reason}", **err.placeholders) from err
+            said = err.placeholders
+            if err.reason == "other_quantity":
+                said = {key: translate(self.hass, "common", f"import_quantity_{name}") for key, name in said.items()}
+            raise refusal(f"table_{err.reason}", **said) from err
 
-    def _preview(self, probe: Probe, imported: ImportedLog, new: ProbeLog, model: ProbeModel) -> SubentryFlowResult:
-        if not (records := newest_first(new)):
+    def _preview(self, probe: Probe, imported: ImportedLog, found: Merge, model: ProbeModel) -> SubentryFlowResult:
+        records, earlier = newest_first(found.new), (*found.corrects, *found.alike)
+        if not (records or earlier):
             return self.async_abort(reason="nothing_new")
-        self._imported = new
+        self._imported = imported.log
         lines = [describe_record(probe, record, model) for record in records[:MOST_PREVIEWED]]
+        options = [SelectOptionDict(value=each.id, label=describe_record(probe, each, probe.model)) for each in earlier]
+        checklist = SelectSelector(SelectSelectorConfig(options=options, multiple=True, mode=SelectSelectorMode.LIST))
+        ticked = probatio.Optional(CONF_REPLACED, default=[record.id for record in found.corrects])
+        times = [record.time for record in records or earlier]
         return self._form(
             "confirm_import",
+            {ticked: checklist} if earlier else None,
             last_step=True,
-            calibrations=str(len(new.calibrations)),
-            services=str(len(new.maintenance)),
+            calibrations=str(len(found.new.calibrations)),
+            services=str(len(found.new.maintenance)),
             known=str(len(imported.log.calibrations) + len(imported.log.maintenance) - len(records)),
             skipped=str(imported.skipped),
-            first=local_time(records[-1].time),
-            last=local_time(records[0].time),
-            columns=as_text(", ".join(f"{role} = “{heading}”" for role, heading in imported.columns.items())),
+            first=local_time(min(times)),
+            last=local_time(max(times)),
+            columns=as_text(_columns(self.hass, imported)),
             records=_bullets(lines + ["…"] * (len(records) > MOST_PREVIEWED)),
             reading=_reading_with(probe, model),
-            notices=_bullets([notice.text for notice in imported.notices]),
+            notices=_bullets([_translated(self.hass, each) for each in imported.notices]),
+            earlier=translate(self.hass, "common", "import_earlier", {"count": str(len(earlier))}) if earlier else "",
         )
 
 
@@ -150,31 +169,68 @@ def _zone(name: str) -> tzinfo:
     return zone
 
 
-def _try_out(probe: Probe, imported: ImportedLog) -> tuple[ProbeLog, ProbeModel]:
-    """Return the records that are new and the model that they would give, unless one of them cannot be used."""
+def _in_unit_of(probe: Probe, imported: ImportedLog) -> ImportedLog:
+    unit, wanted = imported.setup.signal_unit, probe.config.unit
+    if (factor := signal_factor(unit, wanted)) is None:
+        raise refusal("import_unit", unit=str(unit), wanted=str(wanted))
+    said = () if factor == 1 else (notice("converted", unit=unit, wanted=wanted),)
+    return replace(imported, log=rescaled(imported.log, factor), notices=imported.notices + said)
+
+
+def _importing(imported: ProbeLog, replaced: Collection[str]) -> Change:
+    def change(log: ProbeLog) -> ProbeLog:
+        new = merge(log, imported).new
+        return adding(*new.calibrations, *new.maintenance)(marking(dict.fromkeys(replaced, True))(log))
+
+    return change
+
+
+def _try_out(probe: Probe, imported: ImportedLog) -> tuple[Merge, ProbeModel]:
+    """Return what the file would change and the model that it would give, unless a record cannot be used."""
     log = probe.logbook.log
-    new = new_records(log, imported.log)
+    found = merge(log, imported.log)
+    new, replaced = found.new, {record.id for record in found.corrects}
     for record in newest_first(new)[:1]:
         check_not_future(record.time)
-    model = fit_probe(in_order(adding(*new.calibrations, *new.maintenance)(log)), probe.logbook.settings)
+    model = fit_probe(in_order(_importing(imported.log, replaced)(log)), probe.logbook.settings)
     # An export is taken whole, with any record that its probe could not use either.
     typed = () if imported.exported else new.calibrations
     # A file in another unit can spoil the calibrations that follow it, too.
-    for calibration in (*typed, *log.calibrations):
+    for calibration in (*typed, *(each for each in log.calibrations if each.id not in replaced)):
         if calibration.id in model.unusable and not (calibration.excluded or calibration.id in probe.model.unusable):
             try:
                 review(model, calibration)
             except HomeAssistantError as err:
                 cause = explain(probe.hass, err)
                 raise refusal("import_unusable", time=local_time(calibration.time), cause=cause) from err
-    return new, model
+    return found, model
 
 
 def _reading_with(probe: Probe, model: ProbeModel) -> str:
     """Return what the probe would read now, which gives away a file in another unit."""
     raw = probe.live.raw
-    oxygen = None if raw is None else model.read(probe.model_time(), raw, probe.live.conditions)
-    return translate(probe.hass, "common", "would_read", {"percent": f"{oxygen.value:.1f}"}) if oxygen else ""
+    if raw is None or (found := model.read(probe.model_time(), raw, probe.live.conditions)) is None:
+        return ""
+    output = probe.quantity.outputs[0]
+    value = f"{found.value:.{output.digits}f} {output.unit or probe.quantity.units[0]}"
+    return translate(probe.hass, "common", "import_would_read", {"value": value})
+
+
+def _columns(hass: HomeAssistant, imported: ImportedLog) -> str:
+    if imported.exported:
+        return translate(hass, "common", "import_all_columns")
+    roles = ((*role.partition(":"), heading) for role, heading in imported.columns.items())
+    return ", ".join(
+        f"{translate(hass, 'common', f'import_column_{role}')} {which}".strip() + f" = “{heading}”"
+        for role, _, which, heading in roles
+    )
+
+
+def _translated(hass: HomeAssistant, said: Notice) -> str:
+    placeholders = dict(said.placeholders)
+    if order := placeholders.get("order"):
+        placeholders["order"] = translate(hass, "selector", f"date_order.options.{order}")
+    return translate(hass, "common", f"import_notice_{said.key}", placeholders)
 
 
 def _bullets(lines: list[str]) -> str:

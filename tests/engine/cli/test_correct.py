@@ -133,6 +133,8 @@ def test_a_refusal_names_the_option_that_settles_it(command, zone):
         (f"{CORRECT} --raw volts", 1, "No column is called “volts”"),
         (f"{CORRECT} --plot picture.doc", 1, ".png"),
         (f"{CORRECT} --plot nowhere/picture.png", 1, "No such file"),
+        ("correct - --calibrations -", 1, "not both"),
+        (f"{CORRECT} --pressure-unit F", 2, "not a known unit"),
         ("correct gone.csv --calibrations cal.csv", 1, "gone.csv: No such file"),
         ("correct log.csv --calibrations .", 1, "directory"),
     ],
@@ -207,3 +209,71 @@ def test_a_plot_keeps_a_brief_fall_and_shows_gaps_and_bands(command, monkeypatch
     assert np.nanmin(corrected) == result.column("corrected").min()
     assert (baseline[0], sensitivity[0]) == (pytest.approx(10, abs=2), pytest.approx(16, abs=0.2))
     assert [bool(panel.collections) for panel in drawn] == [False, True, True, True]
+
+
+HISTORY = "entity_id,state,last_changed\nsensor.raw,810,2024-01-02T09:00Z\nsensor.warmth,{},2024-01-02T09:00Z\n"
+
+
+def test_a_sensor_s_unit_can_be_named_and_is_missed_aloud(command):
+    line, cal = f"{CORRECT} --sensor raw --temperature warmth", SHEET.replace(",25", ",5")
+    assert "41 °C is far from the calibrations' 5 °C" in command(line, log=HISTORY.format(41), cal=cal).err
+    named = command(f"{line} --temperature-unit °F")
+    assert (named.column("corrected")[0], "warning" in named.err) == (pytest.approx(50), False)
+    assert command(f"{CORRECT} --sensor raw --temperature 41 --temperature-unit F").column(
+        "corrected"
+    ) == pytest.approx(50)
+    assert "--temperature-unit" in command(line, log=HISTORY.format(68)).err
+
+
+def test_an_impossible_result_is_left_empty_and_counted(command):
+    result = command(CORRECT, log="time,raw\n2024-01-02,810\n2024-01-03,81012\n2024-01-04,-812\n", cal=SHEET)
+    np.testing.assert_allclose(result.column("corrected"), [50, np.nan, np.nan])
+    assert np.isnan(result.column("std")[1:]).all()
+    assert "Left 2 rows empty whose result is impossible" in result.err
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "air", "options"),
+    [
+        ("raw (V)", 0.8, "Air (mV)\n2024-01-01,1600", ""),
+        ("raw", 0.8, "Air (mV)\n2024-01-01,1600", "--raw-unit V"),
+        ("raw (0.001 %air sat)", 49000, "air\n2024-01-01,98", ""),
+        ("raw (0.001 %air sat)", 49000, "air\n2024-01-01,98000", ""),
+    ],
+)
+def test_calibrations_are_brought_to_the_unit_of_the_readings(command, heading, cell, air, options):
+    result = command(f"{CORRECT} {options}", log=f"time,{heading}\n2024-01-02,{cell}\n", cal=f"date,{air}\n")
+    assert result.column("corrected")[0] == pytest.approx(50)
+
+
+def test_signals_of_another_size_are_remarked_on(command):
+    assert "another size" in command(CORRECT, log="time,raw\n2024-01-02,0.81\n", cal=SHEET).err
+
+
+def test_a_meter_that_has_corrected_for_salinity_is_not_corrected_twice(command):
+    files = {"log": "time,raw\n2024-01-02,6.77\n", "cal": "date,air,zero,temp,salinity\n2024-01-01,8.26,0,25,0\n"}
+    line = f"{CORRECT} --probe-type compensated_mg_l --temperature 25 --salinity 35 --unit mg/L"
+    assert command(f"{line} --corrected salinity", **files).column("corrected")[0] == pytest.approx(6.77, abs=0.01)
+    assert command(line).column("corrected")[0] == pytest.approx(6.77 * 6.77 / 8.26, abs=0.01)
+
+
+def test_ph_follows_nernst(command):
+    files = {"log": "time,pH mV,temp\n2024-01-02,-100,10\n", "cal": "date,pH 4.01,pH 7,temp\n2024-01-01,176.89,0,25\n"}
+    result = command(f"{CORRECT} --quantity pH --temperature temp --plot a.png", **files)
+    assert result.column("corrected")[0] == pytest.approx(8.780, abs=0.002)
+    assert "Add --quantity ph" in command(CORRECT).err
+    for option in (
+        "--unit mg/L",
+        "--salinity 35",
+        "--probe-type dfrobot",
+        "--temperature 25 --temperature-coefficient 2",
+    ):
+        assert command(f"{CORRECT} --quantity ph {option}").code == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_a_small_file_needs_little_memory(command):
+    command("--version", **FILES)
+    cap = "import resource as r; m = int(open('/proc/self/statm').read().split()[0]) * r.getpagesize() + 300_000_000"
+    script = f"from probe_drift.cli import main; {cap}; r.setrlimit(r.RLIMIT_AS, (m, m)); raise SystemExit(main())"
+    assert subprocess.run([sys.executable, "-c", script, *CORRECT.split()], capture_output=True).returncode == 0

@@ -1,5 +1,6 @@
 """`probe-drift evaluate`."""
 
+import io
 import re
 import sys
 
@@ -7,7 +8,8 @@ import numpy as np
 import pytest
 
 from probe_drift.cli import console
-from probe_drift.cli.evaluation.protocol import Trial
+from probe_drift.cli.evaluation.pairs import Pairs
+from probe_drift.cli.evaluation.protocol import compare
 from probe_drift.cli.evaluation.signals import Signal
 from probe_drift.tables import write_series
 
@@ -65,8 +67,8 @@ def test_the_error_of_holding_a_calibration_is_what_the_drift_gives():
     probe, reference = record(
         lambda s: 100 + 0 * s, on_time, hours=hours, step=600, gap=(500, 900), ageing=ageing, noise=0
     )
-    trial = Trial(Signal.of(*probe), Signal.of(*reference), None, HOUR, zero=10)
-    (outcome,) = trial.run([interval * HOUR], 5, lambda: None)
+    trial = Pairs(Signal.of(*probe), Signal.of(*reference), None, HOUR, fixed=10)
+    (outcome,) = compare(trial, [interval * HOUR], 5, lambda: None)
     worst = 100 * ageing * interval / hours
     assert outcome.scores["online"]["stepwise"] == pytest.approx((worst**2 / 3, 0.95 * worst), rel=0.06)
     assert outcome.calibrations == pytest.approx(1600 / interval, abs=1.5)
@@ -128,3 +130,45 @@ def test_a_long_run_shows_its_progress(command, monkeypatch, seconds_a_step, ter
     result = command(f"{EVALUATE} --intervals 20h --repeats 20", **as_files(*SHORT))
     assert result.err.count("% done") == updates
     assert ("50 % done, about 50 s left" in result.err) == bool(updates)
+
+
+def ph_files(swing, signal):
+    """A simulated electrode whose offset drifts by 0.4 pH in 40 days, beside a perfect reference."""
+    days = np.arange(0, 40, 1 / 24)
+    truth = 7.8 + swing * np.sin(2 * np.pi * days)
+    seen = truth + 0.01 * days + np.random.default_rng(2).normal(0, 0.003, len(days))
+    times = 1.7e9 + 86400 * days
+    return {
+        "probe": "".join(write_series(times, {"raw": signal(seen)})),
+        "reference": "".join(write_series(times, {"pH": truth})),
+    }
+
+
+@pytest.mark.parametrize(
+    ("swing", "signal", "option", "points"),
+    [
+        (0.1, lambda ph: ph, "", "one point"),
+        (0.1, lambda ph: 2.5 - 0.17 * (ph - 7), "--slope -0.17", "one point"),
+        (1.5, lambda ph: 2.5 - 0.17 * (ph - 7), "", "a high and a low"),
+    ],
+)
+def test_ph_is_judged_in_ph(command, swing, signal, option, points):
+    result = command(f"{EVALUATE} --quantity ph --no-align --intervals 5d {option}", **ph_files(swing, signal))
+    # Held for the five days and the day that the next calibration may take, the offset moves by 0.05 to 0.06.
+    assert table(result, "Online: the error")["5 d"]["stepwise"] == pytest.approx(0.055, abs=0.015)
+    assert points in result.out
+    assert "within 0.1 of the reference" in result.out
+
+
+def test_a_board_in_steady_water_needs_its_slope(command):
+    files = ph_files(0.1, lambda ph: 2.5 - 0.17 * (ph - 7))
+    assert "with --slope" in command(f"{EVALUATE} --quantity ph --no-align", **files).err
+    assert "--slope does" in command(f"{EVALUATE} --quantity ph --zero 0").err
+
+
+def test_one_pipe_may_hold_both_series(command, monkeypatch):
+    days = np.arange(0, 12, 1 / 24)
+    truth = day_and_night(86400 * days)
+    text = "".join(write_series(1.7e9 + 86400 * days, {"raw": 16 * truth, "reference": truth}))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    assert "Paired readings: 288" in command("evaluate - --reference - --repeats 1 --intervals 3d --no-align").out

@@ -206,6 +206,19 @@ FILES = {
         None,
         file("DateTimeStamp,DO_mgl,F_DO_mgl\n", "06/21/2024 14:{m},{v},<0> "),
     ),
+    "a table of versions above the data": (
+        None,
+        file(
+            "Part,Port,Firmware\nSonde,1,1.2.10\nHandheld,2,2.4.11\nODO,3,1.0.42\nWiper,4,3.1.12\n\nDate,Time,DO\n",
+            "06/21/2024,14:{m},{v}",
+        ),
+    ),
+    "each row in quotation marks": (None, file('"Time,""DO, mg/L"""\n', '"2024-06-21 14:{m},{v}"')),
+    "a separator at the end of each row": ("DO", file("Time,Record,DO\n", "2024-06-21 14:{m},{n},{v},")),
+    "a table of events below the data": (
+        None,
+        file("Time,DO\n", "2024-06-21 14:{m},{v}", "Date and time,Note\n2024-06-21 15:00,Stopped\n"),
+    ),
     "a long table": (
         "DO",
         file("Date,Parameter,Value,Unit\n", "2024-06-21 14:{m},Temp,21.5,C\n2024-06-21 14:{m},DO,{v},mg/L"),

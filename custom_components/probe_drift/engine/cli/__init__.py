@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .arguments import parser
+from .arguments import parse
 from .console import CommandError, say
 from .correct import run as run_correct
 from .evaluate import run as run_evaluate
@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code. Wrong arguments exit with 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    arguments = parser().parse_args(argv)
+    arguments = parse(argv)
     try:
         {"correct": run_correct, "evaluate": run_evaluate}[arguments.command](arguments)
         sys.stdout.flush()

@@ -3,26 +3,28 @@
 import argparse
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, tzinfo
 from importlib import metadata
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from ..drift import MODELS
-from ..oxygen.membrane import LARGEST_COEFFICIENT, PRESETS
+from ..oxygen.membrane import LARGEST_COEFFICIENT
+from ..quantities import QUANTITIES
 from ..tables.times.zones import zone_named
-from ..tables.values.parsing import CONDITIONS
+from ..tables.values.units import CONDITIONS, Unit, unit_named
+from .conditions import numbers_given
 from .evaluation.signals import DAY, HOUR
 
 _COLUMNS = "A column is named by its heading, an unambiguous start of it, or its number."
 _MOST_REPEATS = 1000
 
 
-def parser() -> argparse.ArgumentParser:
-    """Return the parser of the whole command line."""
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Return the arguments of a command line, or exit with 2."""
     main = argparse.ArgumentParser(
-        prog="probe-drift", description="Correct an oxygen probe's logged readings for drift.", allow_abbrev=False
+        prog="probe-drift", description="Correct an oxygen or pH probe's logged readings for drift.", allow_abbrev=False
     )
     main.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     commands = main.add_subparsers(dest="command", required=True)
@@ -32,9 +34,22 @@ def parser() -> argparse.ArgumentParser:
     ):
         command = commands.add_parser(name, help=summary, description=summary, epilog=_COLUMNS, allow_abbrev=False)
         command.add_argument("readings", metavar="READINGS", help="the probe's logged file, or - for standard input")
+        command.add_argument(
+            "--quantity",
+            choices=QUANTITIES,
+            type=str.lower,
+            default="oxygen",
+            help="what the probe measures (default: %(default)s)",
+        )
         add_own(command)
         _add_reading(command.add_argument_group("reading the files").add_argument)
-    return main
+    arguments = main.parse_args(argv)
+    try:
+        if arguments.command == "correct":
+            numbers_given(arguments)
+    except ValueError as error:
+        main.error(str(error))
+    return arguments
 
 
 def _add_correct(command: argparse.ArgumentParser) -> None:
@@ -47,14 +62,21 @@ def _add_correct(command: argparse.ArgumentParser) -> None:
         default="offline",
         help="offline, the default, uses all calibrations; online uses none later than the reading",
     )
-    add("--unit", type=_unit, default="%", metavar="{%,mg/L}", help="%% saturation (default), or mg/L")
+    add("--unit", type=_unit, metavar="{%,mg/L}", help="for oxygen: %% saturation (default), or mg/L")
     add("--plot", metavar="FILE", help="also draw the result, as PNG, SVG or PDF")
 
     add = command.add_argument_group("conditions", "Each of the first three is a column or one number.").add_argument
-    add("--temperature", type=_condition("temperature"), metavar="COLUMN|°C", help="compensate for temperature")
-    add("--pressure", type=_condition("pressure"), metavar="COLUMN|hPa", help="the air pressure where the water is")
-    add("--salinity", type=_condition("salinity"), metavar="COLUMN|g/kg", help="0 for fresh water, 35 for the sea")
-    add("--probe-type", choices=PRESETS, help="how the signal follows temperature (default: other)")
+    add("--temperature", type=_number_or_name, metavar="COLUMN|°C", help="compensate for temperature")
+    add("--pressure", type=_number_or_name, metavar="COLUMN|hPa", help="the air pressure where the water is")
+    add("--salinity", type=_number_or_name, metavar="COLUMN|g/kg", help="0 for fresh water, 35 for the sea")
+    for name in (*CONDITIONS, "raw"):
+        add(f"--{name}-unit", type=_unit_of(name), metavar="UNIT", help=f"the unit of --{name}, if no heading names it")
+    add(
+        "--probe-type",
+        choices=[probe_type for quantity in QUANTITIES.values() for probe_type in quantity.probe_types],
+        help="how the signal follows temperature (default: a download's, else other, or ph_board for pH)",
+    )
+    add("--corrected", choices=("pressure", "salinity"), help="what a compensated meter has corrected for as well")
     add(
         "--temperature-coefficient",
         type=_number(-100 * LARGEST_COEFFICIENT, 100 * LARGEST_COEFFICIENT),
@@ -68,11 +90,12 @@ def _add_evaluate(command: argparse.ArgumentParser) -> None:
     add("--reference", required=True, metavar="FILE", help="the reference's logged file, which may be the same one")
     add("--reference-time", metavar="COLUMN", help="its column of times")
     add("--reference-value", metavar="COLUMN", help="its column of readings, or its sensor")
+    add("--reference-sensor", metavar="NAME", help="its sensor, where the file lists several below each other")
     add(
         "--tolerance",
         type=_number(0, math.inf),
         metavar="ERROR",
-        help="the error that you accept, in the reference's unit (default: 5 %% of its high readings)",
+        help="the error that you accept, in the reference's unit (default: 5 %% of its high readings, or 0.1 pH)",
     )
     add(
         "--intervals",
@@ -85,9 +108,15 @@ def _add_evaluate(command: argparse.ArgumentParser) -> None:
         "--window",
         type=_duration,
         metavar="TIME",
-        help="the time in which oxygen goes through a high and a low, such as 24h (default: from the reference)",
+        help="the time in which the water goes through a high and a low, such as 24h (default: from the reference)",
     )
     add("--zero", type=_number(-math.inf, math.inf), metavar="RAW", help="calibrate at one point, with this zero")
+    add(
+        "--slope",
+        type=_number(-math.inf, math.inf),
+        metavar="RAW",
+        help="likewise for pH, with this signal for each pH",
+    )
     add("--no-align", action="store_true", help="trust both clocks")
 
 
@@ -121,12 +150,18 @@ def _number(low: float, high: float) -> Callable[[str], float]:
     return number
 
 
-def _condition(name: str) -> Callable[[str], float | str]:
-    def condition(text: str) -> float | str:
-        is_number = re.fullmatch(r"[-+]?[0-9]+(?:[.,][0-9]*)?", text)
-        return _number(*CONDITIONS[name].limits)(text.replace(",", ".")) if is_number else text
+def _number_or_name(text: str) -> float | str:
+    return float(text.replace(",", ".")) if re.fullmatch(r"[-+]?[0-9]+(?:[.,][0-9]*)?", text) else text
 
-    return condition
+
+def _unit_of(name: str) -> Callable[[str], Unit]:
+    def unit(text: str) -> Unit:
+        found = unit_named(text)
+        if found is None or (found.measures if found.measures in CONDITIONS else "raw") != name:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a known unit for --{name}")
+        return found
+
+    return unit
 
 
 def _repeats(text: str) -> int:
@@ -143,9 +178,9 @@ def _duration(text: str) -> float:
 
 
 def _unit(text: str) -> str:
-    if text.lower() not in ("%", "mg/l"):
-        raise argparse.ArgumentTypeError(f"{text!r} is neither % nor mg/L")
-    return text.lower().replace("l", "L")
+    if (unit := next(filter(None, (each.unit_named(text) for each in QUANTITIES.values())), None)) is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither % nor mg/L, nor pH")
+    return unit
 
 
 def _zone(text: str) -> tzinfo:

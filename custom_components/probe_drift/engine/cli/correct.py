@@ -2,119 +2,172 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Mapping
 from dataclasses import replace
-from statistics import median
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..drift.calibration import CalibrationError
 from ..inputs.validity import ATMOSPHERE
-from ..oxygen.membrane import PRESETS, Membrane
-from ..oxygen.physics import Array
-from ..probe_model import ProbeModel, ProbeSettings
-from ..quantities import fit_probe
-from ..records import CalibrationRecord, Conditions, ProbeLog
-from ..tables import Readings, write_series
-from ..tables.errors import counted
-from ..tables.values.parsing import CONDITIONS
+from ..oxygen.membrane import Membrane
+from ..probe_model import Compensation, ProbeModel, ProbeSettings
+from ..quantities import QUANTITIES
+from ..quantity import Output, Quantity
+from ..records import CalibrationRecord, ProbeLog
+from ..tables import ImportedLog, Readings, Setup, rescaled, write_series
+from ..tables.errors import counted, shown
+from ..tables.values.units import CONDITIONS, signal_factor
+from .conditions import Given, completed, in_force, numbers_given, recorded, usual, warn_if_far
 from .console import CommandError, say
 from .files import load_log, load_readings
 from .plot import Plot
 from .wording import moment
 
-# A logged condition this close to a calibration stands for the calibration's own.
-_NEAR = 3600.0
 _LONG_AFTER = 90 * 86400.0
 _UNUSABLE_SHOWN = 5
-
-Given = Mapping[str, Array | float]
+# Signals this many times larger or smaller than the calibrations' are likely to be in another unit.
+_OTHER_UNIT = 200.0
 
 
 def run(arguments: Namespace) -> None:
     """Write the corrected readings to standard output."""
-    membrane = _membrane(arguments)
+    quantity = QUANTITIES[arguments.quantity]
     plot = Plot(arguments.plot) if arguments.plot else None
-    log = load_log(arguments)
-    options = {name: value for name in CONDITIONS if (value := getattr(arguments, name)) is not None}
-    readings = load_readings(arguments, {name: value for name, value in options.items() if isinstance(value, str)})
-    given: Given = {**options, **readings.conditions}
+    imported = load_log(arguments)
+    setup = imported.setup
+    _default_to(setup, arguments, quantity)
+    output, compensation = _output(arguments, quantity), _compensation(arguments, quantity, setup)
+    readings = load_readings(arguments, {n: v for n in CONDITIONS if isinstance(v := getattr(arguments, n), str)})
+    given: Given = {**numbers_given(arguments), **readings.conditions}
+    warn_if_far(arguments, given, imported.log)
 
-    completed = tuple(_completed(record, readings.times, given) for record in log.calibrations)
-    if changed := sum(after != before for after, before in zip(completed, log.calibrations, strict=True)):
-        say(f"{counted(changed, 'calibration')} lacked a {' or '.join(given)}, and took that of the readings.")
-    log = replace(log, calibrations=completed)
-    pressure, salinity = _usual("pressure", given, log, ATMOSPHERE), _usual("salinity", given, log, 0.0)
-    model = fit_probe(log, ProbeSettings(membrane, pressure, salinity, arguments.model))
+    log = completed(_in_unit_of(readings, imported), readings.times, given)
+    present = {"pressure": setup.present_pressure, "salinity": setup.present_salinity}
+    pressure = usual("pressure", given, log, setup.present_pressure or ATMOSPHERE)
+    salinity = usual("salinity", given, log, setup.present_salinity or 0.0)
+    assumed: Given = {
+        name: otherwise if (now := present[name]) is None else in_force(name, log, now, readings.times)
+        for name, otherwise in (("pressure", pressure), ("salinity", salinity))
+        if name not in given
+    }
+    try:
+        settings = ProbeSettings(
+            compensation,
+            pressure,
+            salinity,
+            arguments.model,
+            quantity=quantity.name,
+            unit=readings.unit or setup.signal_unit,
+        )
+    except CalibrationError as error:
+        raise CommandError(f"{arguments.calibrations}: {error}") from error
+    model = quantity.fit(log, settings)
     _report_calibrations(arguments, log, model)
 
-    oxygen = model.read_many(readings.times, readings.values, mode=arguments.mode, **given)
-    value, std = oxygen[2:] if arguments.unit == "mg/L" else oxygen[:2]
-    if arguments.unit == "mg/L":
-        _report_assumed(given, pressure, salinity)
+    found = model.read_many(readings.times, readings.values, mode=arguments.mode, **given, **assumed)
+    value, std = found[:2] if output == quantity.outputs[0] else found[2:]
+    if output != quantity.outputs[0]:
+        _report_assumed(assumed)
     _report_readings(arguments, readings, model, value)
+    impossible = _impossible(quantity, readings, found.value)
+    value, std = (np.where(impossible, np.nan, each) for each in (value, std))
     if plot:
-        plot.draw(readings, model, arguments.mode, value, std, arguments.unit)
+        plot.draw(readings, model, arguments.mode, value, std, output.unit or quantity.units[0], quantity)
     sys.stdout.writelines(write_series(readings.times, {"raw": readings.values, "corrected": value, "std": std}))
 
 
-def _membrane(arguments: Namespace) -> Membrane | None:
-    coefficient = arguments.temperature_coefficient
-    if arguments.temperature is None:
-        for option, used in (
-            ("--unit mg/L", arguments.unit == "mg/L"),
-            ("--probe-type", arguments.probe_type),
-            ("--temperature-coefficient", coefficient is not None),
-        ):
-            if used:
-                raise CommandError(f"{option} needs --temperature, with a column or a number of °C.")
-        return None
-    preset = PRESETS[arguments.probe_type or "other"]
-    if coefficient is not None:
-        return replace(preset, coefficient=coefficient / 100, uncertainty=0.0)
-    if arguments.probe_type is None:
+def _default_to(setup: Setup, arguments: Namespace, quantity: Quantity) -> None:
+    """Fill in the options that were left out with what a download says of its probe."""
+    options: dict[str, object] = {}
+    if arguments.temperature_unit is None and CONDITIONS["temperature"].allows(setup.fixed_temperature):
+        options["temperature"] = setup.fixed_temperature
+    if setup.probe_type in quantity.probe_types and arguments.probe_type in (None, setup.probe_type):
+        thermometer = arguments.temperature is not None or "temperature" in options
+        if quantity.compensation(setup.probe_type, thermometer=thermometer):
+            options |= {"probe_type": setup.probe_type, "corrected": setup.corrected}
+    for name, value in options.items():
+        if getattr(arguments, name) is None and value is not None:
+            setattr(arguments, name, value)
+            say(f"{arguments.calibrations}: Took --{name.replace('_', '-')} {shown(str(value))} from it.")
+
+
+def _output(arguments: Namespace, quantity: Quantity) -> Output:
+    for name in CONDITIONS.keys() - quantity.conditions:
+        if getattr(arguments, name) is not None:
+            raise CommandError(f"--{name} has no bearing on {quantity.name}.")
+    outputs = {output.unit or quantity.units[0]: output for output in quantity.outputs}
+    if (output := outputs.get(arguments.unit or next(iter(outputs)))) is None:
+        raise CommandError(f"--unit {arguments.unit} does not go with --quantity {quantity.name}.")
+    if output != quantity.outputs[0] and arguments.temperature is None:
+        raise CommandError(f"--unit {arguments.unit} needs --temperature, with a column or a number of °C.")
+    return output
+
+
+def _compensation(arguments: Namespace, quantity: Quantity, setup: Setup) -> Compensation | None:
+    probe_type = arguments.probe_type or ("other" if "other" in quantity.probe_types else quantity.probe_types[0])
+    corrected, typed = (arguments.corrected or "").split(), arguments.temperature_coefficient
+    if probe_type not in quantity.probe_types:
+        raise CommandError(f"--probe-type {probe_type} does not go with --quantity {quantity.name}.")
+    if arguments.corrected and not set(corrected) & set(quantity.correctable(probe_type)):
+        say(f"--corrected {shown(arguments.corrected)} has no bearing on --probe-type {probe_type}.")
+    own = setup.temperature_coefficient if probe_type == setup.probe_type else None
+    thermometer = arguments.temperature is not None
+    try:
+        found = quantity.compensation(
+            probe_type, thermometer=thermometer, coefficient=own and own / 100, corrected=corrected
+        )
+    except ValueError as error:
+        raise CommandError(f"{arguments.calibrations}: {error}.") from error
+    if (found is None and arguments.probe_type) or (typed is not None and not thermometer):
+        option = "--probe-type" if typed is None else "--temperature-coefficient"
+        raise CommandError(f"{option} needs --temperature, with a column or a number of °C.")
+    if typed is not None:
+        if not isinstance(found, Membrane):
+            raise CommandError(f"--temperature-coefficient has no bearing on {quantity.name}.")
+        return replace(found, coefficient=typed / 100, uncertainty=0.0)
+    if found and thermometer and arguments.probe_type is None:
+        rise = 100 * float(np.log(found.response(26.0, ATMOSPHERE, 0.0)))
         say(
-            f"The signal is taken to rise by about {100 * preset.coefficient:g} % for each °C. "
+            f"The signal is taken to rise by about {rise:.1g} % for each °C. "
             "If the logger already compensates for that, or you know the probe, add --probe-type."
         )
-    return preset
+    return found
 
 
-def _completed(record: CalibrationRecord, times: Array, given: Given) -> CalibrationRecord:
-    """Return a calibration with the conditions that it lacks taken from the command line or the logger."""
-    after = min(int(np.searchsorted(times, record.time)), len(times) - 1)
-    row = min(max(after - 1, 0), after, key=lambda row: abs(times[row] - record.time))
-    logged = abs(times[row] - record.time) <= _NEAR
-    known = {
-        name: value if isinstance(value, float) else float(value[row]) if logged else np.nan
-        for name, value in given.items()
-    }
-
-    def filled(own: Conditions) -> Conditions:
-        new: dict[str, Any] = {name: v for name, v in known.items() if getattr(own, name) is None and np.isfinite(v)}
-        return replace(own, **new)
-
-    fitted = record.coefficients
-    return replace(
-        record,
-        points=tuple(replace(point, conditions=filled(point.conditions)) for point in record.points),
-        coefficients=fitted and replace(fitted, conditions=filled(fitted.conditions)),
-    )
-
-
-def _recorded(name: str, record: CalibrationRecord) -> list[float]:
-    parts = [record.coefficients] if record.coefficients else record.points
-    return [value for part in parts if (value := getattr(part.conditions, name)) is not None]
+def _in_unit_of(readings: Readings, imported: ImportedLog) -> ProbeLog:
+    """Return the calibrations in the readings' unit. Under a heading with a scale, their size tells which they use."""
+    unit = imported.setup.signal_unit
+    if (factor := signal_factor(unit, readings.unit)) is None:
+        say(f"warning: The calibrations are in {unit}, but the readings in {readings.unit}. Check the column.")
+    elif factor != 1:
+        say(f"The calibrations were converted from {unit} to {readings.unit}.")
+    factor = factor or 1.0
+    records = imported.log.calibrations
+    signals = [abs(sample) for record in records for point in record.points for sample in point.samples[:1]]
+    signals += [abs(c.baseline) + abs(c.sensitivity * c.span) for record in records if (c := record.coefficients)]
+    logged = float(np.quantile(np.abs(readings.values), 0.9))
+    if logged and any(signals):
+        ratio = factor * float(np.quantile(signals, 0.75, method="higher")) / logged
+        if readings.scale > 1 and ratio**2 > readings.scale:
+            say(f"The calibrations were divided by {readings.scale} too, going by their size.")
+            factor /= readings.scale
+        elif not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
+            say(
+                "warning: The readings are of another size than the calibrations. Check their units, or add --raw-unit."
+            )
+    return rescaled(imported.log, factor)
 
 
-def _usual(name: str, given: Given, log: ProbeLog, otherwise: float) -> float:
-    """Return what stands in for a missing condition. Sea level for one file and not the other would bias them all."""
-    if name in given:
-        return float(np.nanmedian(given[name]))
-    low, high = CONDITIONS[name].limits
-    recorded = [value for record in log.calibrations for value in _recorded(name, record) if low <= value <= high]
-    return median(recorded or [otherwise])
+def _impossible(quantity: Quantity, readings: Readings, level: Array) -> NDArray[np.bool_]:
+    low, high = quantity.limits.plausible
+    if (rows := (level < low) | (level > high)).any():
+        first = np.argmax(rows)
+        say(
+            f"Left {counted(int(rows.sum()), 'row')} empty whose result is impossible for a probe (the first is "
+            f"{level[first]:.4g} {quantity.outputs[0].unit or quantity.units[0]}, at {moment(readings.times[first])})."
+        )
+    return rows
 
 
 def _report_calibrations(arguments: Namespace, log: ProbeLog, model: ProbeModel) -> None:
@@ -125,10 +178,11 @@ def _report_calibrations(arguments: Namespace, log: ProbeLog, model: ProbeModel)
         say(f"{arguments.calibrations}: Left out {len(unusable) - _UNUSABLE_SHOWN:,} more.")
     if model.last_calibration is None:
         raise CommandError(f"{arguments.calibrations}: No calibration can be used.")
-    lacking = sum(not _recorded("temperature", record) for record in log.calibrations)
+    known = recorded("temperature", log)
+    lacking = sum(not (record.excluded or record.time in known) for record in log.calibrations)
     if model.compensation and model.compensation.needs_temperature and lacking:
         say(f"{counted(lacking, 'calibration')} had no temperature, in either file. That widens the error.")
-    elif arguments.temperature is None and lacking < len(log.calibrations):
+    elif arguments.temperature is None and known:
         say("The calibrations have temperatures, but the readings are not compensated. --temperature changes that.")
 
 
@@ -142,21 +196,21 @@ def _why(record: CalibrationRecord, model: ProbeModel) -> str:
     return f"Reason: {reason.replace('_', ' ')}."
 
 
-def _report_assumed(given: Given, pressure: float, salinity: float) -> None:
-    for name, value in (("pressure", pressure), ("salinity", salinity)):
-        if name not in given:
-            say(f"The {name} was taken as {value:g} {CONDITIONS[name].unit}. --{name} changes that.")
+def _report_assumed(assumed: Given) -> None:
+    for name, values in assumed.items():
+        ends = " to ".join(dict.fromkeys(f"{end:g}" for end in (np.min(values), np.max(values))))
+        say(f"The {name} was taken as {ends} {CONDITIONS[name].unit}. --{name} changes that.")
 
 
 def _report_readings(arguments: Namespace, readings: Readings, model: ProbeModel, value: Array) -> None:
     calibrated = [calibration.time for calibration in model.drift.calibrations]
     first, last = readings.times[[0, -1]]
-    if first > calibrated[-1] + _LONG_AFTER or last < calibrated[0]:
+    if first > calibrated[-1] + _LONG_AFTER or last < calibrated[0] or first < calibrated[0] - 4 * _LONG_AFTER:
         say(
             f"The readings run from {moment(first)} to {moment(last)}, but the calibrations from "
             f"{moment(calibrated[0])} to {moment(calibrated[-1])}. Check that they belong together."
         )
     if blank := int(np.isnan(value).sum()):
-        causes = "no calibration since the last service" if arguments.mode == "offline" else "no calibration yet"
+        causes = "no calibration since the last maintenance" if arguments.mode == "offline" else "no calibration yet"
         causes += "" if arguments.temperature is None else ", or no temperature"
         say(f"Left {counted(blank, 'row')} without a corrected value: {causes}.")

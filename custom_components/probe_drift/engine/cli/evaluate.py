@@ -8,50 +8,56 @@ from statistics import geometric_mean
 import numpy as np
 
 from ..drift import Mode
+from ..quantities import QUANTITIES
 from ..tables.errors import counted
 from .console import CommandError, Progress
 from .evaluation.clocks import Clock, align
-from .evaluation.protocol import CONTESTANTS, Outcome, Trial
+from .evaluation.pairs import Pairs
+from .evaluation.protocol import MODES, Outcome, compare, usual_intervals
 from .evaluation.signals import HOUR, Signal
-from .files import load_readings, load_reference
+from .files import load_pair
 from .wording import length, moment
 
-_USUAL_TOLERANCE = 0.05
 _TITLES: dict[Mode, str] = {"online": "Online, as Home Assistant shows it live", "offline": "Offline, in hindsight"}
 
 
 def run(arguments: Namespace) -> None:
     """Write the report to standard output."""
-    logged, compared = load_readings(arguments), load_reference(arguments)
+    quantity = QUANTITIES[arguments.quantity]
+    fixed, other = ("zero", "slope") if quantity.priors.origin == 0 else ("slope", "zero")
+    if getattr(arguments, other) is not None:
+        raise CommandError(f"--{other} does not go with --quantity {quantity.name}. --{fixed} does.")
+    logged, compared = load_pair(arguments)
     if np.array_equal(logged.values, compared.values):
         raise CommandError("The probe and the reference are the same column. Choose with --raw and --reference-value.")
     probe, reference = Signal.of(logged.times, logged.values), Signal.of(compared.times, compared.values)
     window = arguments.window or reference.cycle()
     clock = None if arguments.no_align else align(probe, reference, window)
-    trial = Trial(probe, reference, clock, window, arguments.zero)
-    intervals = arguments.intervals or trial.usual_intervals()
-    outcomes = trial.run(intervals, arguments.repeats, Progress(len(intervals) * arguments.repeats).advance)
-    tolerance = float(f"{_USUAL_TOLERANCE * trial.high:.2g}") if arguments.tolerance is None else arguments.tolerance
+    pairs = Pairs(probe, reference, clock, window, getattr(arguments, fixed), quantity.name)
+    intervals = arguments.intervals or usual_intervals(pairs)
+    outcomes = compare(pairs, intervals, arguments.repeats, Progress(len(intervals) * arguments.repeats).advance)
+    usual = quantity.tolerance * (pairs.high / 100 if quantity.tolerance_unit == "%" else 1)
+    tolerance = float(f"{usual:.2g}") if arguments.tolerance is None else arguments.tolerance
     sections = (
-        _data(trial, arguments.repeats),
+        _data(pairs, arguments.repeats, fixed),
         ["Clocks: taken as they are."] if arguments.no_align else _clocks(clock),
-        *(_relative_errors(mode, outcomes) for mode in CONTESTANTS),
+        *(_relative_errors(mode, outcomes) for mode in MODES),
         _absolute_errors(outcomes),
         _answer(outcomes, tolerance),
     )
     print("\n\n".join("\n".join(section) for section in sections))
 
 
-def _data(trial: Trial, repeats: int) -> Iterator[str]:
-    times = trial.truth.times
+def _data(pairs: Pairs, repeats: int, fixed: str) -> Iterator[str]:
+    times = pairs.truth.times
     yield f"Paired readings: {len(times):,}, from {moment(times[0])} to {moment(times[-1])}."
     steps = np.diff(times)
-    if len(gaps := steps[steps > max(trial.window, 5 * trial.truth.step)]):
+    if len(gaps := steps[steps > max(pairs.window, 5 * pairs.truth.step)]):
         yield f"Gaps: {len(gaps)}, of {length(round(gaps.sum() / HOUR) * HOUR)} in all. They are not scored."
-    points = "a high and a low" if trial.zero is None else "one point"
-    yield f"Calibrations: {points} within {length(trial.window)}, in {counted(repeats, 'run')} for each interval."
-    if trial.zero is not None:
-        yield f"The probe's zero is taken as {trial.zero:g}. --zero changes that."
+    points = "a high and a low" if pairs.fixed is None else "one point"
+    yield f"Calibrations: {points} within {length(pairs.window)}, in {counted(repeats, 'run')} for each interval."
+    if pairs.fixed is not None:
+        yield f"The probe's {fixed} is taken as {pairs.fixed:g}. --{fixed} changes that."
 
 
 def _clocks(clock: Clock | None) -> Iterator[str]:
@@ -83,24 +89,26 @@ def _ratio(outcome: Outcome, mode: Mode, model: str) -> float:
 
 
 def _overall(outcomes: Sequence[Outcome], mode: Mode) -> dict[str, float]:
-    return {model: geometric_mean(_ratio(each, mode, model) for each in outcomes) for model in CONTESTANTS[mode]}
+    return {model: geometric_mean(_ratio(each, mode, model) for each in outcomes) for model in outcomes[0].scores[mode]}
 
 
 def _relative_errors(mode: Mode, outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield f"{_TITLES[mode]}: mean squared error relative to stepwise. Lower is better."
-    yield from _table(CONTESTANTS[mode], outcomes, lambda outcome, model: f"{_ratio(outcome, mode, model):.2f}")
+    yield from _table(
+        list(outcomes[0].scores[mode]), outcomes, lambda outcome, model: f"{_ratio(outcome, mode, model):.2f}"
+    )
     yield f"{'overall':>10}{'':14}" + "".join(f" {ratio:9.2f}" for ratio in _overall(outcomes, mode).values())
 
 
 def _absolute_errors(outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield "Online: the error that 95 % of readings stay within, in the reference's unit."
     yield from _table(
-        CONTESTANTS["online"], outcomes, lambda each, model: f"{each.scores['online'][model].error_95:.3g}"
+        list(outcomes[0].scores["online"]), outcomes, lambda each, model: f"{each.scores['online'][model].error_95:.3g}"
     )
 
 
 def _answer(outcomes: Sequence[Outcome], tolerance: float) -> Iterator[str]:
-    overall = {mode: _overall(outcomes, mode) for mode in CONTESTANTS}
+    overall = {mode: _overall(outcomes, mode) for mode in MODES}
     best = {mode: min(ratios, key=ratios.__getitem__) for mode, ratios in overall.items()}
     yield f"Best model: {best['online']} online, {best['offline']} offline."
     good = list(takewhile(lambda each: each.scores["online"][best["online"]].error_95 <= tolerance, outcomes))

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..drift import Mode
-from ..oxygen.physics import Array
 from ..probe_model import ProbeModel
+from ..quantity import Quantity
 from ..tables import Readings
 from ..tables.errors import shown
 from .console import CommandError
@@ -21,6 +22,7 @@ _FORMATS = (".png", ".svg", ".pdf")
 _Z_95 = 1.96
 # About two to a pixel.
 _COLUMNS = 2000
+_NAMES = {"%": "% saturation"}
 _LINE, _MARK = "#1565c0", "#e65100"
 
 
@@ -37,7 +39,9 @@ class Plot:
             raise CommandError("--plot needs matplotlib. Install it with: pip install matplotlib") from error
         self._figure = Figure(figsize=(9, 8), layout="constrained")
 
-    def draw(self, readings: Readings, model: ProbeModel, mode: Mode, value: Array, std: Array, unit: str) -> None:
+    def draw(
+        self, readings: Readings, model: ProbeModel, mode: Mode, value: Array, std: Array, unit: str, quantity: Quantity
+    ) -> None:
         """Draw the readings and their corrected `value`, and save the picture."""
         from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
@@ -46,7 +50,7 @@ class Plot:
         _series(raw, times, readings.values)
         raw.set_title(f"Raw signal: {shown(readings.heading)}", loc="left", parse_math=False)
         _series(corrected, times, value, std)
-        corrected.set_title(f"Corrected, {mode}: {'% saturation' if unit == '%' else unit}", loc="left")
+        corrected.set_title(f"Corrected, {mode}: {_NAMES.get(unit, unit)}", loc="left")
 
         # The calibration on each side of the readings explains the curve between them.
         calibrations = model.drift.calibrations
@@ -58,9 +62,21 @@ class Plot:
         ends = [*times[[0, -1]], *marks]
         grid = np.union1d(np.linspace(min(ends), max(ends), _COLUMNS), marks)
         curve = model.drift.coefficients(grid, mode)
+        main = quantity.outputs[0].unit or quantity.units[0]
+        per = _NAMES.get(main, main)
         for panel, name, title, measured in (
-            (baseline, "baseline", "Baseline: the signal without oxygen", [c for c in near if c.baseline_measured]),
-            (sensitivity, "sensitivity", "Sensitivity: the signal for each % of saturation", near),
+            (
+                baseline,
+                "baseline",
+                f"Baseline: the signal at {quantity.priors.origin:g} {per}",
+                [c for c in near if c.baseline_measured],
+            ),
+            (
+                sensitivity,
+                "sensitivity",
+                f"Sensitivity: the signal for each {per}",
+                [c for c in near if c.sensitivity_measured],
+            ),
         ):
             _series(panel, grid, getattr(curve, name), getattr(curve, f"{name}_std"))
             panel.errorbar(

@@ -17,7 +17,12 @@ REASONS: Mapping[str, str] = {
     "extra_cells": (
         "Row {row} has more cells than there are headings. A number or a note with a comma in it needs quotation marks."
     ),
-    "second_table": "Row {row} starts another table with other headings. Keep one table in a file.",
+    "second_table": "Row {row} starts another table, with other headings or units. Keep one table in a file.",
+    "no_dates": (
+        "Column “{column}” has no dates, only times such as “{value}”: seconds since a start, or the time of day. "
+        "Add a column with the date and time."
+    ),
+    "doubtful_times": "Column “{column}” gives times that never move, or lie far in the future, such as “{value}”.",
     "no_time_column": "No column holds dates. The columns are: {columns}.",
     "unknown_column": "No column is called “{name}”. The columns are: {columns}.",
     "ambiguous_column": "More than one column could be “{name}”: {columns}.",
@@ -42,11 +47,9 @@ REASONS: Mapping[str, str] = {
     "ambiguous_number": (
         "Row {row}, column “{column}”: the mark in “{value}” could be a decimal mark or a thousands separator."
     ),
-    "mixed_units": "Row {row}, column “{column}”: “{value}” is not in {unit}, as the rest of the column is.",
-    "out_of_range": (
-        "Row {row}, column “{column}”: “{value}” is not between {low} and {high} {unit}. "
-        "If the column is in another unit, name that in its heading."
-    ),
+    "mixed_units": "Row {row}, column “{column}”: “{value}” is not in {unit}, as its heading or earlier rows are.",
+    "wrong_unit": "Column “{column}” is in {unit}, which cannot be converted to {wanted}.",
+    "out_of_range": "Row {row}, column “{column}”: “{value}” is not between {low} and {high} {unit}.",
     "missing_value": "Row {row}, column “{column}” needs a value.",
     "bad_value": "Row {row}, column “{column}”: “{value}” is not possible here.",
     "bad_choice": "Row {row}, column “{column}”: “{value}” is not one of: {choices}.",
@@ -55,9 +58,35 @@ REASONS: Mapping[str, str] = {
         "A calibration file needs a column “air”, or the four columns “baseline”, “sensitivity”, “baseline_se” and "
         "“sensitivity_se”. The columns are: {columns}."
     ),
+    "missing_buffers": (
+        "A pH calibration file needs a column for each buffer, such as “pH 4” and “pH 7”, or the columns “buffer” and "
+        "“reading”. The columns are: {columns}."
+    ),
+    "other_quantity": "The file holds calibrations for {found}, but the probe measures {wanted}.",
     "no_calibrations": "The file has no calibrations in it.",
 }
 
+# What an import may have to say. Home Assistant translates these, so {rows}, which is English, comes with a {count}.
+NOTICES: Mapping[str, str] = {
+    "code_page": "The text is not UTF-8, and was read as the Windows code page {encoding}. Numbers are not affected.",
+    "stray_bytes": "The text was read as UTF-8 with some Windows-1252. Numbers are not affected.",
+    "order_proven": "The dates were read with the {order}, since only that fits them.",
+    "order_steady": "Dates such as “{value}” were read with the {order}: only then do rows run on through midnight.",
+    "order_dotted": "Dates such as “{value}” were read with the {order}, as is usual with dots.",
+    "zone": "Times that name no zone were read as {timezone}.",
+    "repeated_hour": (
+        "{rows} from row {row} on fell in an hour that {timezone} repeats. "
+        "Each time was taken as the earlier one, and its repeat as the later."
+    ),
+    "decimal": "The mark in “{value}”, in column “{column}”, was read as a decimal mark.",
+    "scaled": "Column “{column}” was divided by {scale}, as its heading says.",
+    "converted": "The signals were converted from {unit} to {wanted}.",
+    "unknown_maintenance": "Not taken as maintenance: {names}. Those known are {known}.",
+    "skipped": "Skipped {rows} with no calibration (row {row} is the first).",
+    "repeated": "Skipped {rows} that repeated another.",
+}
+
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _LONGEST_PLACEHOLDER = 1500
 _LONGEST_CELL = 80
 
@@ -67,10 +96,7 @@ class TableError(ValueError):
 
     def __init__(self, reason: str, **placeholders: object) -> None:
         self.reason = reason
-        self.placeholders = {
-            name: shown(str(value), _LONGEST_PLACEHOLDER if name in ("columns", "names") else _LONGEST_CELL)
-            for name, value in placeholders.items()
-        }
+        self.placeholders = _printable(placeholders)
         super().__init__(REASONS[reason].format_map(self.placeholders))
 
 
@@ -84,6 +110,23 @@ class Notice(NamedTuple):
 
     text: str
     setting: str | None = None
+    # For one of `NOTICES`, so that it can be translated.
+    key: str = ""
+    placeholders: tuple[tuple[str, str], ...] = ()
+
+
+def notice(key: str, setting: str | None = None, *, count: int = 0, **placeholders: object) -> Notice:
+    """Return one of `NOTICES`."""
+    texts = _printable({"count": count, **placeholders})
+    english = texts | {"rows": counted(count, "row"), "order": _ORDERS.get(texts.get("order", ""))}
+    return Notice(NOTICES[key].format_map(english), setting, key, tuple(texts.items()))
+
+
+def _printable(placeholders: Mapping[str, object]) -> dict[str, str]:
+    return {
+        name: shown(str(value), _LONGEST_PLACEHOLDER if name in ("columns", "names", "known") else _LONGEST_CELL)
+        for name, value in placeholders.items()
+    }
 
 
 def shown(text: str, limit: int = _LONGEST_CELL) -> str:

@@ -3,6 +3,7 @@
 import csv
 import io
 from dataclasses import replace
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -20,7 +21,7 @@ from probe_drift.records import (
     Point,
     ProbeLog,
 )
-from probe_drift.tables import MAX_LOG_BYTES, fits_in_export, new_records, read_log, write_log
+from probe_drift.tables import MAX_LOG_BYTES, Dialect, Setup, fits_in_export, merge, read_log, read_log_as, write_log
 
 from ..reading import refusal
 
@@ -98,7 +99,7 @@ def test_any_log_comes_back_the_same_and_adds_nothing_twice(seed):
         log = random_log(rng)
         data = write_log(log, {})
         assert back(data, decimal=",", day_first=True) == log
-        assert new_records(log, back(data)) == ProbeLog()
+        assert merge(log, back(data)).new == ProbeLog()
         for cell in (cell for delimiter in ",;" for row in rows_of(data, delimiter) for cell in row):
             assert not cell.startswith(("=", "+", "@"))
 
@@ -143,7 +144,7 @@ def test_an_export_survives_a_spreadsheet_sorting_and_pasting_it():
 
 def test_the_same_calibration_under_another_id_is_not_new():
     log = plain_log()
-    assert new_records(log, ProbeLog((replace(log.calibrations[0], id="other"),))) == ProbeLog()
+    assert merge(log, ProbeLog((replace(log.calibrations[0], id="other"),))).new == ProbeLog()
 
 
 @pytest.mark.parametrize(
@@ -167,3 +168,51 @@ def test_a_spoiled_export_is_refused(column, cell, reason):
 def test_an_export_that_ends_inside_a_note_is_refused():
     data = write_log(plain_log(note="one, two"), {})
     assert refusal(back, data[: data.rindex(b"two")]).reason == "unclosed_quote"
+
+
+def test_a_download_of_the_first_release_comes_back_whole():
+    log = back((Path(__file__).parents[3] / "fixtures/format-1/download.csv").read_bytes())
+    assert [record.id for record in log.calibrations] == ["imported", "reference", "botched", "full"]
+    assert [(job.kind, job.excluded) for job in log.maintenance] == [("new_scale", True), ("new_electrolyte", False)]
+    fitted, reference, botched, full = log.calibrations
+    assert (fitted.coefficients.sensitivity, fitted.coefficients.covariance) == (14.85, -0.001)
+    assert (reference.points[0].reference, reference.points[0].unit) == (6.61, "mg/L")
+    assert (botched.note, botched.excluded, botched.points[0].settled) == ("=a drop on the membrane, ø", True, False)
+    assert full.points[0] == Point(kind="air", samples=(1499, 1500, 1501), conditions=Conditions(25), resolution=1)
+
+
+def test_an_export_has_no_dust_and_assumed_conditions_come_back_as_plain_ones():
+    conditions = Conditions((70.34 - 32) / 1.8, 845.56, 35.0, assumed=frozenset({"pressure", "salinity"}))
+    points = (Point(kind="air", samples=(1.003 * 1000,), conditions=conditions), Point(kind="zero", samples=(13.0,)))
+    log = ProbeLog((CalibrationRecord(id="a", time=1e9, points=points),))
+    data = write_log(log, fit_probe(log, ProbeSettings()).calibrations)
+    assert max(len(cell) for row in rows_of(data)[1:] for cell in row[1:]) < 10
+    assert back(data).calibrations[0].points[0] == Point(
+        kind="air", samples=(1003,), conditions=Conditions(21.3, 845.56, 35)
+    )
+    assert merge(log, back(data)).new == ProbeLog()
+
+
+def test_an_export_says_what_its_probe_was_even_when_sorted():
+    setup = Setup("oxygen", "mV", "compensated", "pressure", -1.5, None, 845.56, 35.0)
+    header, *rows = rows_of(write_log(plain_log(), {}, setup))
+    assert read_log_as(saved([header, *rows[::-1]]), Dialect()).setup == setup
+
+
+@pytest.mark.parametrize(
+    ("setup", "point"),
+    [
+        (Setup("ph"), None),
+        (None, Point(kind="buffer", samples=(2.5,), reference=6.86, unit="pH")),
+        (None, Point(kind="reference", samples=(2.3,), reference=8.1, unit="pH")),
+    ],
+)
+def test_an_export_of_ph_is_only_for_a_ph_probe(setup, point):
+    fitted = Coefficients(baseline=2.5, sensitivity=-0.17, baseline_se=0.01, sensitivity_se=0.01)
+    log = ProbeLog(
+        (CalibrationRecord(id="a", time=1e9, **{"points": (point,)} if point else {"coefficients": fitted}),)
+    )
+    data = write_log(log, {}, setup)
+    assert read_log_as(data, Dialect(), "ph").log == log
+    assert refusal(back, data).placeholders == {"found": "ph", "wanted": "oxygen"}
+    assert refusal(read_log_as, write_log(plain_log(), {}), Dialect(), "ph").reason == "other_quantity"

@@ -7,7 +7,7 @@ import pytest
 
 from probe_drift.oxygen.kinds import PointKind
 from probe_drift.records import Coefficients, Conditions, MaintenanceKind, ProbeLog
-from probe_drift.tables import new_records, read_log
+from probe_drift.tables import Dialect, merge, read_log, read_log_as
 
 from ..reading import refusal, said, utc
 
@@ -64,14 +64,14 @@ def test_services_notes_and_rows_that_hold_nothing_new():
     assert signals(second) == {"air": 1590}
     assert [job.kind for job in imported.log.maintenance] == [MaintenanceKind.NEW_MEMBRANE]
     assert imported.skipped == 3
-    assert "Not taken as services: “water change”." in said(imported)
+    assert "Not taken as maintenance: “water change”." in said(imported)
     assert "Skipped 2 rows with no calibration (row 4" in said(imported)
 
 
 def test_importing_again_adds_only_what_is_new():
     known = sheet(DIARY).log
-    assert new_records(known, sheet(DIARY.replace("bubbles", "reworded")).log) == ProbeLog()
-    (added,) = new_records(known, sheet(DIARY + "2024-07-05,1570,,,,,\n").log).calibrations
+    assert merge(known, sheet(DIARY.replace("bubbles", "reworded")).log).new == ProbeLog()
+    (added,) = merge(known, sheet(DIARY + "2024-07-05,1570,,,,,\n").log).new.calibrations
     assert signals(added) == {"air": 1570}
 
 
@@ -92,6 +92,9 @@ def test_the_settings_place_a_date():
         ("date,air,zero\n2024-06-21,,10\n", "missing_value", ("2", "air")),
         ("date,air,temp\n2024-06-21,1600,77\n", "out_of_range", ("2", "temp")),
         ("date,air (V),zero (mV)\n2024-06-21,1.6,10\n", "mixed_units", ("2", "zero (mV)")),
+        ("date,air (V)\n2024-06-21,1600 mV\n", "mixed_units", ("2", "air (V)")),
+        ("date,air,salinity mS/cm\n2024-06-21,1600,48\n", "wrong_unit", (None, "salinity mS/cm")),
+        ("date,pH 7 mV\n2024-06-21,1600\n", "other_quantity", (None, None)),
         ("date,air,excluded\n2024-06-21,1600,perhaps\n", "bad_choice", ("2", "excluded")),
         ("date,air\n2024-06-21,1600\n2024-06-22,1,6\n", "extra_cells", ("3", None)),
         ("date,air,temp\n" + "2024-06-21,1600,25\n" * 7 + "2024-06-22,16", "missing_value", ("9", "temp")),
@@ -116,3 +119,47 @@ def test_a_logger_s_long_file_is_not_taken_for_calibrations():
 
 def test_a_spreadsheet_s_empty_rows_do_not_count_towards_the_limit():
     assert len(sheet("date,air\n2024-06-21,1600\n" + ",\n" * 60_000).log.calibrations) == 1
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "unit"),
+    [
+        ("Air (mV)", "1612", "mV"),
+        ("air_V", "1.6", "V"),
+        ("air", "4.2 µA", "µA"),
+        ("100 %", "1612", None),
+        ("CAL1_V", "1612", None),
+    ],
+)
+def test_a_sheet_names_the_unit_of_its_signals(heading, cell, unit):
+    assert sheet(f"date,{heading}\n2024-06-21,{cell}\n").setup.signal_unit == unit
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,pH 4,pH 7,pH 10,temp\n2024-06-21,177,2,,18\n",
+        "Datum;Puffer 4,01 (mV);Puffer 7,00 (mV);Temperatur;Slope %\n21.06.2024;177;2;18;99\n",
+        "date,4.01,7.01,temp pH 4,temp pH 7,pH 7 lot\n2024-06-21,177,2,18,18,1234\n",
+        "date,Low (pH4_mV),Mid (pH7_mV),°C\n2024-06-21,177,2,18\n",
+        "date,Buffer 1,Reading 1,Buffer 2,Reading 2,temp\n2024-06-21,4,177,7,2,18\n",
+        "time,buffer,mV,temp\n2024-06-21 10:04,pH 7,2,18\n2024-06-21 10:00,4.01,177,18\n",
+    ],
+)
+def test_a_ph_sheet_gives_its_buffers_however_it_is_laid_out(text):
+    (record,) = read_log_as(text.encode(), Dialect(), "ph").log.calibrations
+    found = [(p.kind, p.reference, p.unit, p.samples, p.conditions.temperature) for p in record.points]
+    assert found == [("buffer", 4.01, "pH", (177,), 18), ("buffer", 7.0, "pH", (2,), 18)]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("date,air,zero\n2024-06-21,1600,10\n", "other_quantity"),
+        ("date,reading\n2024-06-21,1600\n", "missing_buffers"),
+        ("date,pH 7 before,pH 7 after\n2024-06-21,7.1,7\n", "ambiguous_column"),
+        ("date,buffer,reading\n2024-06-21,,7\n", "missing_value"),
+    ],
+)
+def test_a_sheet_that_cannot_calibrate_a_ph_probe(text, reason):
+    assert refusal(read_log_as, text.encode(), Dialect(), "ph").reason == reason

@@ -118,3 +118,16 @@ def test_between_spaces_a_short_row_is_skipped_and_misfitting_headings_are_not_u
     assert readings.values.tolist() == [8, 7]
     assert "Skipped 1 row cut short (row 3" in said(readings)
     assert refusal(read, "time water temp do\n2024-06-21T14:00 21 8\n", value="temp").reason == "unknown_column"
+
+
+def test_a_column_that_never_moves_is_not_chosen_beside_one_that_does():
+    text = "time,Value,O2 cal\n2024-06-21,93.4,100\n2024-06-22,92.8,100\n"
+    assert refusal(read, text).placeholders["columns"] == "“Value”, “O2 cal”"
+    assert read(text, value="O2").values.tolist() == [100, 100]
+    assert read("time,DO,temp\n2024-06-21,8,20\n2024-06-22,8,21\n").values.tolist() == [8, 8]
+
+
+def test_the_column_is_chosen_for_the_quantity():
+    text = "time,DO,pH,temp\n2024-06-21,6.5,8.1,20\n"
+    assert [read(text, quantity=name).values[0] for name in ("oxygen", "ph")] == [6.5, 8.1]
+    assert refusal(read, "time,DO\n2024-06-21,6.5\n", quantity="ph").reason == "no_value_column"

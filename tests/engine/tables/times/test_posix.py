@@ -40,7 +40,7 @@ def test_a_time_that_names_its_zone_ignores_the_setting(cell):
             "16:05 2024-06-21",
         ),
         *("21 de junio de 2024 16:05", "2024Jun21 16:05", "20240621160500", "202406211605", "45464.670139"),
-        *("45464,670139", "21/06/2024/16:05:00", "2024-06-21 16:05 XYZ"),
+        *("45464,670139", "21/06/2024/16:05:00", "21.06.2416:05:00", "2024-06-2116:05", "2024-06-21 16:05 XYZ"),
     ],
 )
 def test_a_local_time_is_in_the_zone_that_was_set(cell):
@@ -65,7 +65,6 @@ def test_an_impossible_time_is_named(cell):
 @pytest.mark.parametrize(
     "text",
     [
-        "Time (s),raw\n40000,1\n40010,2\n",
         "Date,Time,raw\n2024-06-21,17,1\n2024-06-21,1800,1\n",
         "Date,Time (s),raw\n2024-06-21,1000,1\n2024-06-21,1010,1\n",
         "Year,DOY,Hour,raw\n2023,366,1,1\n",

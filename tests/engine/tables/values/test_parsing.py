@@ -45,7 +45,9 @@ def test_other_numbers_settle_the_mark_but_times_notes_and_the_setting_do_not_un
     assert read("time,raw\n2024-06-21,1.402\n", decimal=",").values[0] == 1.402
 
 
-@pytest.mark.parametrize("cell", ["", "NAN", "unavailable", "-9999", "-9999.0", "#N/A", "-INF", "---", "-999", "7999"])
+@pytest.mark.parametrize(
+    "cell", ["", "NAN", "unavailable", "-9999", "-9999.0", "#N/A", "-INF", "---", "-999", "7999", "-300000", "65535"]
+)
 def test_a_missing_reading_is_skipped_and_counted(cell):
     result = read(with_values("1400.5", cell, "1390"))
     assert result.values.tolist() == [1400.5, 1390]
@@ -83,6 +85,13 @@ def test_a_last_row_that_was_cut_off_is_skipped():
         ("Temp", "298.15 K", "temperature", 25),
         ("Abs Pres (psi)", "14.6959", "pressure", 1013.25),
         ("Baro_mmHg", "760", "pressure", 1013.25),
+        ("Tank F temp (°C)", "25", "temperature", 25),
+        ("Temp (0.001 °C)", "17250", "temperature", 17.25),
+        ("Temp [1/10 °F]", "770", "temperature", 25),
+        ("Temp x100", "2150", "temperature", 21.5),
+        ("Temp (±0.1 °C)", "21", "temperature", 21),
+        ("Temp (0.1 °C)", "21.5", "temperature", 21.5),
+        ("Bars", "0.99", "pressure", 990),
         ("Sal psu", "35", "salinity", 35),
     ],
 )
@@ -118,6 +127,12 @@ def test_an_impossible_temperature_is_ignored_but_a_column_of_them_is_refused():
         ('time,raw,note\n2024-06-21,1,"open\n2024-06-22,2,x\n2024-06-23,3,y\n', "unclosed_quote"),
         ('time,raw\n2024-06-21,1\n2024-06-22,"' + "1" * 200_000, "unclosed_quote"),
         ("time,raw,temp\n2024-06-21,1,20\ntime,temp,raw\n2024-06-22,20,1\n", "second_table"),
+        ("time,DO %\n2024-06-21,96\ntime,DO µmol/L\n2024-06-22,280\n", "second_table"),
+        ("time,DO\n,%\n2024-06-21,96\ntime,DO\n,mg/L\n2024-06-22,8\n", "second_table"),
+        ("time,DO\n2024-06-21,96\nDate,Battery\n2024-06-22,3\n", "second_table"),
+        ("time,DO (mg/L)\n2024-06-21,96 %\n", "mixed_units"),
+        ("time,value,unit\n2024-06-21,96,%\n2024-06-22,8,mg/L\n", "mixed_units"),
+        ("time,raw,a,b\n2024-06-21,7,85,,\n2024-06-22,7,62,,\n", "extra_cells"),
         ("count,raw\n1,1718978700\n", "no_time_column"),
         ("time" + ",a" * 1000 + "\n2024-06-21" + ",1" * 1000 + "\n", "too_many_columns"),
     ],

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...oxygen.physics import Array
+from ...arrays import Array
 from .signals import HOUR, Signal
 
 _SHORTEST_WINDOW = 5 * HOUR

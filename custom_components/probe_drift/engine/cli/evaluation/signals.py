@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...oxygen.physics import Array
+from ...arrays import Array
 
 HOUR = 3600.0
 DAY = 24 * HOUR

@@ -1,4 +1,4 @@
-"""A probe's log as CSV and back, without loss: one row for each point, set of coefficients or service."""
+"""A probe's log as CSV and back, without loss: one row for each point, set of coefficients or maintenance."""
 
 import csv
 import io
@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
-from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...oxygen.kinds import OxygenUnit, PointKind
-from ...records import CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point, ProbeLog
+from ...quantities import QUANTITIES
+from ...quantity import Quantity
+from ...records import REFERENCE, CalibrationRecord, Conditions, MaintenanceKind, MaintenanceRecord, Point, ProbeLog
 from ..errors import TableError
 from ..text.escaping import protected, restored
+from .roles import foreign
 from .rows import COEFFICIENTS, MAX_EXPORT_ROWS, DatedRow, DatedRows
 
 if TYPE_CHECKING:
@@ -24,41 +25,65 @@ MAX_LOG_BYTES = 100_000_000
 _LONGEST_ROW = MAX_LOG_BYTES // MAX_EXPORT_ROWS
 _LONGEST_NUMBER = 25
 
+_FITTED = "coefficients"
+
+Record = CalibrationRecord | MaintenanceRecord
+
+
+class Setup(NamedTuple):
+    """The probe that an export came from, as it was then. The coefficient is in % per °C."""
+
+    quantity: str | None = None
+    signal_unit: str | None = None
+    probe_type: str | None = None
+    corrected: str | None = None
+    temperature_coefficient: float | None = None
+    fixed_temperature: float | None = None
+    present_pressure: float | None = None
+    present_salinity: float | None = None
+
+
 _POINT = ("temperature", "pressure", "salinity", "reference", "accuracy", "resolution")
-_ADDED = ("guessed_temperature", "response_time")
-NUMBER_COLUMNS = (*_POINT, *COEFFICIENTS, "covariance", "span", "point", *_ADDED)
-TEXT_COLUMNS = ("kind", "samples", "unit", "settled", "excluded", "note", "id")
+_LATER = ("guessed_temperature", "response_time")
+NUMBER_COLUMNS = (*_POINT, *COEFFICIENTS, "covariance", "span", "point", *_LATER, *Setup._fields[4:])
+TEXT_COLUMNS = ("kind", "samples", "unit", "settled", "excluded", "note", "id", *Setup._fields[:4])
+# Every export starts with these. Further columns go after them.
 _HEADINGS = (
     *("time", "kind", "note", "excluded"),
     *(f"fitted_{name}" for name in COEFFICIENTS),
     *("samples", "temperature", "pressure", "salinity", "reference", "unit", "accuracy", "resolution", "settled"),
     *(*COEFFICIENTS, "covariance", "span", "id", "point"),
-    *_ADDED,
 )
 
-Record = CalibrationRecord | MaintenanceRecord
 
-
-class _Fitted(StrEnum):
-    COEFFICIENTS = "coefficients"
-
-
-def write_log(log: ProbeLog, derived: Mapping[str, "Calibration"]) -> bytes:
+def write_log(log: ProbeLog, derived: Mapping[str, "Calibration"], setup: Setup | None = None) -> bytes:
     """Return a log as CSV that `read_log` turns back into the same log. `derived` is for people, and is not read."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, _HEADINGS)
+    writer = csv.DictWriter(text, (*_HEADINGS, *_LATER, *Setup._fields))
     writer.writeheader()
     records: list[Record] = [*log.maintenance, *log.calibrations]
+    once = {name: protected(v) if isinstance(v, str) else v for name, v in (setup or Setup())._asdict().items()}
     for record in sorted(records, key=lambda record: record.time):
         shared = {"time": _stamp(record.time), "id": protected(record.id)}
-        first: dict[str, object] = {"note": protected(record.note), "excluded": _yes(record.excluded)}
+        once |= {"note": protected(record.note), "excluded": _yes(record.excluded)}
         if fitted := derived.get(record.id):
-            first |= {f"fitted_{name}": float(getattr(fitted, name)) for name in COEFFICIENTS}
+            once |= {f"fitted_{name}": _legible(getattr(fitted, name), fitted.sensitivity) for name in COEFFICIENTS}
         for row in _rows(record):
-            writer.writerow(shared | first | row)
-            first = {}
+            writer.writerow({k: undusted(v) if isinstance(v, float) else v for k, v in (shared | once | row).items()})
+            once = {}
     # The byte-order mark is what makes Excel read UTF-8.
     return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def undusted(value: float) -> float:
+    """Return 21.3 for 21.299999999999997, which a conversion left a few bits off. Other numbers stay as they are."""
+    short = float(f"{value:.8g}")
+    return short if math.isclose(short, value, rel_tol=5e-15) else float(value)
+
+
+def _legible(value: float, sensitivity: float) -> float:
+    """Return a fitted number to six digits, and as zero if it is nothing beside the sensitivity."""
+    return float(f"{value:.6g}") if abs(value) > 1e-9 * abs(sensitivity) else 0.0
 
 
 def fits_in_export(log: ProbeLog) -> bool:
@@ -73,14 +98,26 @@ def fits_in_export(log: ProbeLog) -> bool:
 
 def is_untouched_export(data: bytes) -> bool:
     """Return whether a file starts just as `write_log` starts one, in any release."""
-    return data.startswith(",".join(_HEADINGS[: -len(_ADDED)]).encode("utf-8-sig"))
+    return data.startswith(",".join(_HEADINGS).encode("utf-8-sig"))
 
 
-def exported_records(rows: DatedRows) -> list[Record]:
+def exported_setup(rows: DatedRows, quantity: Quantity) -> Setup:
+    """Return what an export says of its probe, in whichever row a spreadsheet has sorted that into."""
+    if (row := next((row for row in rows if row.text("quantity")), None)) is None:
+        return Setup()
+    if (found := row.choice("quantity", QUANTITIES)) != quantity.name:
+        raise TableError("other_quantity", found=found, wanted=quantity.name)
+    cells: list[Any] = [
+        restored(row.text(name)) or None if name in TEXT_COLUMNS else row.optional(name) for name in Setup._fields
+    ]
+    return Setup(*cells)
+
+
+def exported_records(rows: DatedRows, quantity: Quantity) -> list[Record]:
     """Return the records in an export. Rows with one id are one calibration; a row without an id stands alone."""
     groups: dict[str | int, dict[float, tuple[Record, int]]] = {}
     for row in rows:
-        record = _record(row)
+        record = _record(row, quantity)
         group = groups.setdefault(record.id or row.number, {})
         # Two points may be alike in everything. Their numbers tell them from a row that was pasted twice.
         number = row.optional("point") or (row.number + 0.5 if getattr(record, "points", ()) else 0.0)
@@ -108,16 +145,16 @@ def _rows(record: Record) -> Iterator[dict[str, object]]:
         return
     if record.coefficients:
         values = {name: getattr(record.coefficients, name) for name in (*COEFFICIENTS, "covariance", "span")}
-        yield {"kind": _Fitted.COEFFICIENTS, **_conditions(record.coefficients.conditions), **values}
+        yield {"kind": _FITTED, **_conditions(record.coefficients.conditions), **values}
     for number, point in enumerate(record.points, 1):
         yield {
             "point": number,
             **_conditions(point.conditions),
             "kind": point.kind,
             # The brackets keep a spreadsheet from rounding the samples, or taking a minus sign for a formula.
-            "samples": f"[{' '.join(repr(float(sample)) for sample in point.samples)}]",
+            "samples": f"[{' '.join(repr(undusted(sample)) for sample in point.samples)}]",
             "reference": point.reference,
-            "unit": point.unit if point.kind == PointKind.REFERENCE or point.unit != OxygenUnit.PERCENT else "",
+            "unit": point.unit if point.kind == REFERENCE or point.unit != "%" else "",
             "accuracy": point.accuracy,
             "resolution": point.resolution,
             "settled": _yes(point.settled),
@@ -131,18 +168,21 @@ def _conditions(conditions: Conditions) -> dict[str, object]:
     return {temperature: conditions.temperature, "pressure": conditions.pressure, "salinity": conditions.salinity}
 
 
-def _record(row: DatedRow) -> Record:
-    kind: StrEnum = row.choice("kind", PointKind, _Fitted, MaintenanceKind)
+def _record(row: DatedRow, quantity: Quantity) -> Record:
+    standards = [standard.kind for each in QUANTITIES.values() for standard in each.standards]
+    kind = row.choice("kind", (*standards, REFERENCE, _FITTED, *MaintenanceKind))
+    if kind in standards and all(standard.kind != kind for standard in quantity.standards):
+        raise foreign(quantity, kind)
     name, note, excluded = restored(row.text("id")), restored(row.text("note")), row.flag("excluded")
     if isinstance(kind, MaintenanceKind):
         return MaintenanceRecord(id=name, time=row.time, kind=kind, note=note, excluded=excluded)
     record = CalibrationRecord(id=name, time=row.time, note=note, excluded=excluded)
-    if isinstance(kind, PointKind):
-        return replace(record, points=(_point(row, kind),))
+    if kind != _FITTED:
+        return replace(record, points=(_point(row, kind, quantity),))
     return replace(record, coefficients=row.coefficients())
 
 
-def _point(row: DatedRow, kind: PointKind) -> Point:
+def _point(row: DatedRow, kind: str, quantity: Quantity) -> Point:
     try:
         samples = tuple(map(float, row.text("samples").strip("[]").split()))
     except ValueError:
@@ -155,13 +195,21 @@ def _point(row: DatedRow, kind: PointKind) -> Point:
         kind=kind,
         samples=samples,
         conditions=row.conditions(),
-        reference=row.required("reference") if kind is PointKind.REFERENCE else row.optional("reference"),
-        unit=row.choice("unit", OxygenUnit) if row.text("unit") else OxygenUnit.PERCENT,
+        reference=row.required("reference") if kind == REFERENCE else row.optional("reference"),
+        unit=_unit(row, quantity),
         accuracy=row.optional("accuracy"),
         resolution=row.optional("resolution"),
         settled=row.flag("settled", default=True),
         response_time=row.optional("response_time"),
     )
+
+
+def _unit(row: DatedRow, quantity: Quantity) -> str:
+    if not (text := row.text("unit")):
+        return "%" if "%" in quantity.units else quantity.units[0]
+    if owner := next((each for each in QUANTITIES.values() if each is not quantity and text in each.units), None):
+        raise TableError("other_quantity", found=owner.name, wanted=quantity.name)
+    return quantity.unit_named(text) or row.choice("unit", quantity.units)
 
 
 def _merged(rows: list[Record]) -> Record:

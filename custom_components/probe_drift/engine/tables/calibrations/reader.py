@@ -1,33 +1,45 @@
-"""Import a probe's calibrations from a sheet or an export, and tell which of them are new."""
+"""Read a probe's calibrations from a sheet or an export."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import tzinfo
-from hashlib import sha256
-from statistics import fmean
 
-from ...records import CalibrationRecord, MaintenanceRecord, ProbeLog
-from ..errors import Notice, TableError, counted
+from ...quantities import QUANTITIES
+from ...records import CalibrationRecord, ProbeLog
+from ..errors import Notice, TableError, notice
 from ..text.headings import folded
 from ..text.table import DateOrder, Dialect, Table
 from ..times.columns import find_time_columns
-from .export import MAX_LOG_BYTES, NUMBER_COLUMNS, TEXT_COLUMNS, Record, exported_records, is_untouched_export
+from .export import (
+    MAX_LOG_BYTES,
+    NUMBER_COLUMNS,
+    TEXT_COLUMNS,
+    Record,
+    Setup,
+    exported_records,
+    exported_setup,
+    is_untouched_export,
+    undusted,
+)
+from .merging import as_log, named
+from .roles import TEXT_ROLES, find_roles
 from .rows import DatedRows
-from .sheet import TEXT_ROLES, find_roles, sheet_records
+from .sheet import sheet_records, signal_unit
 
 
 @dataclass(frozen=True, slots=True)
 class ImportedLog:
     """A file's records, the heading used for each role, how many rows held nothing new, and what was assumed.
 
-    `exported` tells a probe's own export from an owner's sheet.
+    `exported` tells a probe's own export from an owner's sheet, whose `setup` can only have the signal's unit.
     """
 
     log: ProbeLog
     columns: Mapping[str, str]
     skipped: int
-    notices: tuple[Notice, ...] = ()
-    exported: bool = False
+    notices: tuple[Notice, ...]
+    exported: bool
+    setup: Setup
 
 
 def read_log(
@@ -38,58 +50,60 @@ def read_log(
     return read_log_as(data, Dialect(timezone=timezone, date_order=order, decimal=decimal))
 
 
-def read_log_as(data: bytes, dialect: Dialect) -> ImportedLog:
-    """Do as `read_log`, with every setting of the reader."""
+def read_log_as(data: bytes, dialect: Dialect, quantity: str = "oxygen") -> ImportedLog:
+    """Do as `read_log`, with every setting of the reader, for a probe of any quantity."""
     table = Table(data, dialect, max_bytes=MAX_LOG_BYTES, standard=is_untouched_export(data))
     when = find_time_columns(table)
     labels = [folded(heading) for heading in table.headings]
     if exported := "kind" in labels and "samples" in labels:
         roles = {role: labels.index(role) for role in (*NUMBER_COLUMNS, *TEXT_COLUMNS) if role in labels}
     else:
-        roles = find_roles(table, when.indices)
+        roles = find_roles(table, when.indices, QUANTITIES[quantity])
     texts = {role: index for role, index in roles.items() if role in (*TEXT_COLUMNS, *TEXT_ROLES)}
     numbers = {role: index for role, index in roles.items() if role not in texts}
     rows = DatedRows(table, when, numbers, texts, exported=exported)
-    records = exported_records(rows) if exported else sheet_records(table, rows, roles)
+    if exported:
+        setup, records = exported_setup(rows, QUANTITIES[quantity]), exported_records(rows, QUANTITIES[quantity])
+    else:
+        setup, records = (
+            Setup(signal_unit=signal_unit(rows, roles)),
+            sheet_records(table, rows, roles, QUANTITIES[quantity]),
+        )
     if not records:
         raise TableError("no_calibrations")
 
     unique: dict[str, Record] = {}
-    for record in records:
-        name = record.id or sha256(repr(_content(record)).encode()).hexdigest()[:26]
-        unique.setdefault(name, replace(record, id=name))
+    for record in map(named, records):
+        unique.setdefault(record.id, record)
     if rows.skipped:
-        first = min(rows.skipped)
-        table.notices.append(
-            Notice(f"Skipped {counted(len(rows.skipped), 'row')} with no calibration (row {first} is the first).")
-        )
+        table.notices.append(notice("skipped", count=len(rows.skipped), row=min(rows.skipped)))
     if repeats := len(records) - len(unique):
-        table.notices.append(Notice(f"Skipped {counted(repeats, 'row')} that repeated another."))
+        table.notices.append(notice("repeated", count=repeats))
     columns = {"time": rows.time_heading} | {role: table.headings[index] for role, index in roles.items()}
-    return ImportedLog(_log(unique.values()), columns, len(rows.skipped) + repeats, tuple(table.notices), exported)
+    skipped = len(rows.skipped) + repeats
+    return ImportedLog(as_log(unique.values()), columns, skipped, tuple(table.notices), exported, setup)
 
 
-def new_records(existing: ProbeLog, imported: ProbeLog) -> ProbeLog:
-    """Return the imported records that the probe does not have yet, by id or by what was observed."""
-    known: list[Record] = [*existing.calibrations, *existing.maintenance]
-    ids, contents = {record.id for record in known}, {_content(record) for record in known}
-    offered: list[Record] = [*imported.calibrations, *imported.maintenance]
-    return _log(record for record in offered if record.id not in ids and _content(record) not in contents)
+def rescaled(log: ProbeLog, factor: float) -> ProbeLog:
+    """Return a log with its signals in another unit."""
 
+    def times(value: float) -> float:
+        return undusted(value * factor)
 
-def _content(record: Record) -> tuple[object, ...]:
-    """Return what makes a record the same one, even after a spreadsheet has rounded it or its note has changed."""
-    if isinstance(record, MaintenanceRecord):
-        return round(record.time), record.kind.value
-    readings = [(str(point.kind), fmean(point.samples)) for point in record.points if point.samples]
-    if record.coefficients:
-        readings += [("baseline", record.coefficients.baseline), ("sensitivity", record.coefficients.sensitivity)]
-    return round(record.time), *sorted((kind, f"{value:.7g}") for kind, value in readings)
+    def record_of(record: CalibrationRecord) -> CalibrationRecord:
+        points = tuple(
+            replace(p, samples=tuple(map(times, p.samples)), resolution=p.resolution and times(p.resolution))
+            for p in record.points
+        )
+        if fitted := record.coefficients:
+            fitted = replace(
+                fitted,
+                baseline=times(fitted.baseline),
+                sensitivity=times(fitted.sensitivity),
+                baseline_se=times(fitted.baseline_se),
+                sensitivity_se=times(fitted.sensitivity_se),
+                covariance=times(times(fitted.covariance)),
+            )
+        return replace(record, points=points, coefficients=fitted)
 
-
-def _log(records: Iterable[Record]) -> ProbeLog:
-    ordered = sorted(records, key=lambda record: record.time)
-    return ProbeLog(
-        tuple(record for record in ordered if isinstance(record, CalibrationRecord)),
-        tuple(record for record in ordered if isinstance(record, MaintenanceRecord)),
-    )
+    return log if factor == 1 else replace(log, calibrations=tuple(map(record_of, log.calibrations)))

@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import TypeVar
 
 import numpy as np
@@ -13,10 +12,10 @@ from ...records import Coefficients, Conditions
 from ..errors import TableError
 from ..text.headings import folded, words
 from ..text.table import Column, Table
-from ..times.columns import TimeColumns
-from ..times.posix import read_times
+from ..times.posix import TimeColumns, read_times
 from ..values.numerals import is_missing, numeral
-from ..values.parsing import CONDITIONS, Values, converted, read_values
+from ..values.parsing import Values, converted, out_of_range, read_values
+from ..values.units import CONDITIONS
 
 COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average|avg|median|min\w*|max\w*|count|std ?dev)\W*")
@@ -25,7 +24,7 @@ _LARGEST = 1e100
 _MAX_SHEET_ROWS = 25_000
 MAX_EXPORT_ROWS = 250_000
 
-Choice = TypeVar("Choice", bound=StrEnum)
+Choice = TypeVar("Choice", bound=str)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,13 +64,12 @@ class DatedRow:
             raise self.error("missing_value", role)
         return value
 
-    def choice(self, role: str, *kinds: type[Choice]) -> Choice:
-        """Return the member of one of `kinds` that a cell names."""
-        members = [member for kind in kinds for member in kind]
-        for member in members:
-            if words(member) == words(self.text(role)):
-                return member
-        raise self.error("bad_choice", role, choices=", ".join(members))
+    def choice(self, role: str, choices: Iterable[Choice]) -> Choice:
+        """Return the one of `choices` that a cell names."""
+        named = {words(choice): choice for choice in choices}
+        if (found := named.get(words(self.text(role)))) is None:
+            raise self.error("bad_choice", role, choices=", ".join(named.values()))
+        return found
 
     def flag(self, role: str, *, default: bool = False) -> bool:
         """Return a yes or a no."""
@@ -131,8 +129,8 @@ class DatedRows:
             yield DatedRow(time, row, index, self._columns, self._values)
 
     def unit(self, role: str) -> str:
-        """Return the unit written beside a column's numbers."""
-        return self._values[role].unit if role in self._values else ""
+        """Return the unit that a column's heading or cells name."""
+        return unit.symbol if role in self._values and (unit := self._values[role].unit) else ""
 
     def _refuse_undated(self, numeric: list[str]) -> None:
         """Let a row go without a date only if it is a remark, a repeat of the headings, or a total."""
@@ -149,11 +147,11 @@ class DatedRows:
 
 
 def _numbers(table: Table, role: str, column: Column, exported: bool) -> Values:
-    values = read_values(table, column, sentinels=not exported and role != "covariance")
-    if exported or (condition := CONDITIONS.get(role.removeprefix("zero_"))) is None:
+    condition = name if (name := role.removeprefix("zero_").partition(":")[0]) in CONDITIONS and not exported else None
+    values = read_values(table, column, condition, sentinels=not exported and role != "covariance")
+    if condition is None:
         return values
     numbers, outside = converted(column, values, condition)
     if outside.any():
-        low, high = condition.limits
-        raise column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=condition.unit)
+        raise out_of_range(column, outside, condition)
     return values._replace(numbers=numbers)

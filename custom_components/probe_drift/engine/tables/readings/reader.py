@@ -1,33 +1,30 @@
 """Read a logger's file: its times, one column of readings, and the conditions beside them."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Notice, TableError, counted, shown
-from ..text.headings import find_column, listed, matching, units_in, words
+from ..text.headings import find_column, folded, matching
 from ..text.table import Body, Column, Dialect, Table
-from ..times.columns import find_time_columns
+from ..times.columns import LAST_YEAR, find_time_columns
 from ..times.posix import Times, read_times
-from ..values.numerals import is_missing, numeral
-from ..values.parsing import CONDITIONS, converted, read_values
+from ..times.zones import DAY
+from ..values.numerals import numeral
+from ..values.parsing import Values, converted, out_of_range, read_values
+from ..values.units import Unit, units_in
+from .choice import choose_column, refuse_constant, unit_column
+from .sensors import Sensors, label_columns
 
 MAX_READINGS_BYTES = 500_000_000
 MAX_READINGS_ROWS = 10_000_000
 
-_SERIES = re.compile(
-    r"(?:entity|statistic|sensor|probe|device|channel|parameter|variable|field|topic)(?: (?:id|name))?"
-)
-_OXYGEN = re.compile(r"\b(?:[or]?do|do(?:sat|obs|conc)|o 2|oxy\w*|sauerstoff\w*|oxígeno|zuurstof\w*)\b|溶解氧|溶存酸素")
-_SOMETHING_ELSE = re.compile(
-    r"\b(?:\w*temp\w*|t|batt\w*|bv|press?\w*|baro\w*|sal\w*|ph|depth|humidity|record|index|id|no|row|q|quality|flag"
-    r"|time\w*|date|seconds|elapsed|millis|rssi|column 1)\b|#"
-)
-_POSSIBLE_CODES = (-999, -999.9, -999.99, -99.9, -99.99, 999.9, 999.99, 7999, 9999, 9999.9, 99999)
-_PLAIN_VALUE = re.compile(r"(?:state|value|reading|signal)\b")
+_POSSIBLE_CODES = (-999, -999.9, -999.99, -99.9, -99.99, 999.9, 999.99, 7999, 9999, 9999.9, 99999, 32767, -32768, 65535)
+_TOO_LATE = (LAST_YEAR + 1 - 1970) * 365.25 * DAY
+_ROUND_CODES = tuple(-digit * 10**zeros for digit in range(1, 10) for zeros in range(3, 9))
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,13 +36,15 @@ class Readings:
     conditions: Mapping[str, NDArray[np.float64]]
     heading: str
     notices: tuple[Notice, ...]
+    # The signal's unit, if the file names it, and what the file's numbers were divided by to be in it.
+    unit: str | None = None
+    scale: int = 1
 
 
-@dataclass(frozen=True, slots=True)
-class _Source:
+class _Source(NamedTuple):
     """A column, and the sensor whose rows to take where a file lists several below each other."""
 
-    index: int
+    column: int
     sensor: str | None
 
 
@@ -57,120 +56,100 @@ def read_readings(
     value: str | None = None,
     sensor: str | None = None,
     conditions: Mapping[str, str] | None = None,
+    units: Mapping[str, Unit | None] | None = None,
     usual_name: str = "raw",
+    quantity: str = "oxygen",
 ) -> Readings:
     """Return the rows of a file that have a time and a reading, or raise `TableError`.
 
     `value` and each of `conditions` name a column, or a sensor in a file that lists several. Without `value`, the
-    column is the one called `usual_name`, or the only one that can be oxygen.
+    column is the one called `usual_name`, or the only one that can be the quantity. `units`, of "raw" and of the
+    conditions, stand in for what the file says.
     """
     table = Table(data, dialect, max_bytes=MAX_READINGS_BYTES)
     # Counting lines refuses a huge file at once, where reading up to the limit would take a minute.
-    if (data.count(b"\n") or data.count(b"\r")) > MAX_READINGS_ROWS + table.layout.start:
+    if (data.count(b"\n") or data.count(b"\r")) > MAX_READINGS_ROWS + len(table.layout.above):
         raise TableError("too_many_rows", limit=f"{MAX_READINGS_ROWS:,}")
     when = find_time_columns(table, time)
     others = [index for index in range(len(table.headings)) if index not in when.indices]
-    keys = [index for index in others if _names_sensors(table, index)]
-    key = max(keys, key=lambda index: len(set(table.sample(index))), default=None)
-    others = [index for index in others if index != key]
+    labels = label_columns(table, others)
 
     def source(name: str | None) -> _Source:
-        if name is None or (key is not None and not name.isdigit() and not matching(name, table.headings)):
-            return _Source(_choose(table, others, usual_name), name or sensor)
+        if name is None or (labels and not name.isdigit() and not matching(name, table.headings)):
+            try:
+                return _Source(choose_column(table, others, usual_name, quantity), name or sensor)
+            except TableError:
+                if name is None:
+                    raise
         return _Source(find_column(name, table.headings), sensor)
 
-    main = source(value)
-    extras = {condition: source(name) for condition, name in (conditions or {}).items()}
-    if key is None and sensor is not None:
-        raise TableError("unknown_column", name="entity_id", columns=listed(table.headings))
-    wanted = [*when.indices, main.index, *(extra.index for extra in extras.values())]
-    body = table.read(wanted if key is None else [*wanted, key], MAX_READINGS_ROWS)
-    sensors = None if key is None else body.columns[key]
-    if len(body.too_wide) > len(body.columns[main.index].rows) / 10 + 1:
-        raise TableError("extra_cells", row=body.too_wide[0])
+    sources = {"raw": source(value)} | {condition: source(name) for condition, name in (conditions or {}).items()}
+    beside = {each.column: unit_column(table, each.column) for each in sources.values()}
+    labels = [index for index in labels if index not in beside]
+    wanted = [*when.indices, *beside, *(index for index in beside.values() if index is not None)]
+    body = table.read([*wanted, *labels], MAX_READINGS_ROWS)
+    _count_misshapen(table, body)
+    sensors = Sensors(
+        table,
+        [body.columns[index] for index in labels],
+        body.columns[sources["raw"].column],
+        lambda: read_times(table, body, when).seconds,
+    )
+    parts: dict[str | None, tuple[Body, Times]] = {}
+    columns = {}
+    for name, each in sources.items():
+        if each.sensor not in parts:
+            rows = sensors.rows_of(each.sensor, proven=each.sensor != sensor)
+            part = body if rows.all() else Body({index: body.columns[index][rows] for index in wanted})
+            parts[each.sensor] = part, read_times(table, part, when)
+        part = parts[each.sensor][0]
+        columns[name] = _with_unit(part, each.column, beside[each.column], (units or {}).get(name))
 
-    rows = _rows_of(table, sensors, main.sensor)
-    own = _part(body, rows)
-    times, column = read_times(table, own, when), own.columns[main.index]
-    values, kept = _usable(table, times, column)
-    for numbers, what in ((body.too_wide, "with more cells than headings"), (body.cut_short, "cut short")):
-        if numbers:
-            table.notices.append(
-                Notice(f"Skipped {counted(len(numbers), 'row')} {what} (row {numbers[0]} is the first).")
-            )
-
+    times, column = parts[sources["raw"].sensor][1], columns.pop("raw")
+    values = read_values(table, column)
+    kept = _usable(table, times, column, values)
+    moments, readings = times.seconds[kept], values.numbers[kept]
+    if time is None and (moments[len(kept) // 2] > _TOO_LATE or (len(kept) > 2 and moments[0] == moments[-1])):
+        raise times.source.error("doubtful_times", kept[len(kept) // 2])
+    if value is None and len(kept) > 1 and not np.ptp(readings):
+        refuse_constant(table, sources["raw"].column, others, usual_name)
     found = {}
-    for condition, extra in extras.items():
-        if extra.sensor == main.sensor:
-            found[condition] = _condition(table, own.columns[extra.index], condition)[kept]
-        else:
-            other = _part(body, _rows_of(table, sensors, extra.sensor))
-            states = _condition(table, other.columns[extra.index], condition)
-            found[condition] = _held(read_times(table, other, when).seconds, states, times.seconds[kept])
+    for name, condition in columns.items():
+        states, changes = _condition(table, condition, name), parts[sources[name].sensor][1]
+        found[name] = states[kept] if changes is times else _held(changes.seconds, states, moments)
     if time is None or value is None:
         table.notices.insert(
             0, Notice(f"Times are from “{shown(times.source.heading)}”, readings from “{shown(column.heading)}”.")
         )
-    heading = f"{column.heading} {column.unit}".strip()
-    return Readings(times.seconds[kept], values[kept], found, heading, tuple(dict.fromkeys(table.notices)))
+    heading, notices = f"{column.heading} {column.unit}".strip(), tuple(dict.fromkeys(table.notices))
+    return Readings(moments, readings, found, heading, notices, values.unit and values.unit.symbol, values.scale)
 
 
-def _names_sensors(table: Table, index: int) -> bool:
-    heading = words(table.headings[index])
-    if not (_SERIES.fullmatch(heading) or (heading == "name" and "value" in map(words, table.headings))):
-        return False
-    return heading.endswith(" id") or not all(numeral(cell) or is_missing(cell) for cell in table.sample(index))
+def _count_misshapen(table: Table, body: Body) -> None:
+    if len(body.too_wide) > len(next(iter(body.columns.values())).rows) / 10 + 1:
+        raise TableError("extra_cells", row=body.too_wide[0])
+    for rows, what in ((body.too_wide, "with more cells than headings"), (body.cut_short, "cut short")):
+        if rows:
+            table.notices.append(Notice(f"Skipped {counted(len(rows), 'row')} {what} (row {rows[0]} is the first)."))
 
 
-def _choose(table: Table, indices: list[int], usual_name: str) -> int:
-    """Return the one column that can hold the readings."""
-    names = {index: words(table.headings[index]) for index in indices}
-    numeric = [index for index in indices if any(map(numeral, table.sample(index)))]
-    blank = [index for index in indices if all(map(is_missing, table.sample(index)))]
-    possible = [index for index in sorted(numeric + blank) if not _SOMETHING_ELSE.search(names[index])]
-    for found in (
-        [index for index in indices if names[index] == usual_name],
-        [index for index in possible if usual_name in names[index].split()],
-        [index for index in possible if _OXYGEN.search(names[index])],
-        [index for index in indices if _PLAIN_VALUE.match(names[index]) and (index in possible or not possible)],
-        [index for index in possible if index in numeric and "°C" not in units_in(table.layout.units[index])],
-    ):
-        if len(found) == 1:
-            return found[0]
-        if found:
-            break
-    candidates = [table.headings[index] for index in found or numeric or indices]
-    raise TableError("no_value_column", columns=listed(candidates or table.headings))
+def _with_unit(body: Body, index: int, beside: int | None, given: Unit | None) -> Column:
+    """Return a column with the unit that was given for it, or that a column of units gives each of its numbers."""
+    column = body.columns[index]
+    if given or beside is None:
+        return replace(column, given=given and given.symbol)
+    units = body.columns[beside][np.array([bool(numeral(cell)) for cell in column.cells], bool)]
+    units = units[units.cells != ""]
+    for other in dict.fromkeys(units.cells.tolist()):
+        if (units_in(other) or folded(other)) != (units_in(units.cells[0]) or folded(units.cells[0])):
+            raise units.error("mixed_units", np.argmax(units.cells == other), unit=units.cells[0])
+    return replace(column, unit=units.cells[0]) if len(units.cells) else column
 
 
-def _rows_of(table: Table, sensors: Column | None, name: str | None) -> NDArray[np.bool_] | None:
-    """Return which rows belong to the sensor called `name`, or None for all of them."""
-    if sensors is None:
-        return None
-    seen = dict.fromkeys(cell for chunk in sensors.chunks() for cell in chunk.tolist())
-    # Footers and repeated headings leave their words in this column too, though only once or twice.
-    dated = set(table.sample(table.headings.index(sensors.heading)))
-    names = [cell for cell in seen if cell and cell != sensors.heading]
-    if len(names) < 20 and len(dated) == 1:
-        names = [cell for cell in names if cell in dated or "." in cell or (sensors.cells == cell).sum() > 2]
-    if name is None:
-        if len(names) > 1:
-            raise TableError("several_series", column=sensors.heading, names=listed(names))
-        return None
-    found = matching(name, names) or matching(name, [cell.partition(".")[2] for cell in names])
-    if len(found) != 1:
-        raise TableError("unknown_series", name=name, column=sensors.heading, names=listed(names))
-    return np.asarray(sensors.cells == names[found[0]])
-
-
-def _part(body: Body, rows: NDArray[np.bool_] | None) -> Body:
-    return body if rows is None else Body({index: column[rows] for index, column in body.columns.items()})
-
-
-def _usable(table: Table, times: Times, column: Column) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
-    """Return a column's numbers, and the positions of those to keep, in order of time. The rest are counted."""
-    values, unreadable, _ = read_values(table, column)
-    _blank_lone_codes(values)
+def _usable(table: Table, times: Times, column: Column, read: Values) -> NDArray[np.intp]:
+    """Return the positions of the readings to keep, in order of time. The rest are counted."""
+    values, unreadable = read.numbers, read.unreadable
+    _blank_lone_codes(values, read.scale)
     undated, absent = np.isnan(times.seconds), np.isnan(values)
     # A word in place of the time, such as "Average", marks a row that never was a reading.
     lost = undated & ~absent
@@ -182,7 +161,7 @@ def _usable(table: Table, times: Times, column: Column) -> tuple[NDArray[np.floa
             raise column.error("bad_number", np.argmax(unreadable & ~undated))
         raise TableError("no_readings", column=column.heading)
 
-    kept = np.flatnonzero(~undated & ~absent)
+    kept: NDArray[np.intp] = np.flatnonzero(~undated & ~absent)
     kept = kept[np.argsort(times.seconds[kept], kind="stable")]
     repeated = np.zeros(len(values), bool)
     if (np.diff(times.seconds[kept]) == 0).any():
@@ -196,12 +175,12 @@ def _usable(table: Table, times: Times, column: Column) -> tuple[NDArray[np.floa
     clashing = np.zeros(len(values), bool)
     clashing[kept[1:]] = np.diff(times.seconds[kept]) == 0
     _count(table, "Kept {} with the time of another but a different reading", times.source, clashing)
-    return values, kept
+    return kept
 
 
-def _blank_lone_codes(values: NDArray[np.float64]) -> None:
+def _blank_lone_codes(values: NDArray[np.float64], scale: int) -> None:
     """Take a number such as -999 for "no reading" if no real reading comes near it."""
-    for code in _POSSIBLE_CODES:
+    for code in np.array(_POSSIBLE_CODES + _ROUND_CODES * bool((values < 0).any())) / scale:
         if (found := values == code).any():
             distances = np.abs(values[~found & ~np.isnan(values)] - code)
             if len(distances) and distances.min() > abs(code) / 4:
@@ -216,14 +195,12 @@ def _count(table: Table, template: str, column: Column, rows: NDArray[np.bool_])
 
 
 def _condition(table: Table, column: Column, name: str) -> NDArray[np.float64]:
-    condition = CONDITIONS[name]
-    numbers, outside = converted(column, read_values(table, column), condition)
+    numbers, outside = converted(column, read_values(table, column, name), name)
     present = ~np.isnan(numbers)
     if not present.any():
         raise TableError("no_readings", column=column.heading)
     if outside.sum() > present.sum() / 2:
-        low, high = condition.limits
-        raise column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=condition.unit)
+        raise out_of_range(column, outside, name)
     _count(table, f"Ignored an impossible {name} in {{}}", column, outside)
     return np.where(outside, np.nan, numbers)
 

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from ..errors import Notice, TableError
+from ..errors import Notice, TableError, notice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,8 +53,7 @@ def find_encoding(data: bytes, given: str | None, notices: list[Notice]) -> str:
     if known and known != "utf-8-sig":
         raise TableError("bad_encoding", encoding=known)
     encoding = known or _code_page(data)
-    name = "UTF-8 with some Windows-1252" if encoding.startswith("utf") else f"the Windows code page {encoding}"
-    notices.append(Notice(f"The text is not UTF-8, and was read as {name}. Numbers are not affected.", "encoding"))
+    notices.append(notice("stray_bytes" if encoding.startswith("utf") else "code_page", "encoding", encoding=encoding))
     return encoding
 
 

@@ -1,4 +1,4 @@
-"""What headings say: their words, their units, and which column a name means."""
+"""What headings say: their words, and which column a name means."""
 
 import re
 import unicodedata
@@ -12,38 +12,8 @@ _TIME_WORD = re.compile(
     r"\b(?:date\w*|time\w*|ts|stamp|dt|when|day|unix\w*|epoch|utc|gmt|last (?:changed|updated)|(?:created|recorded) at"
     r"|datum\w*|\w*zeit\w*|tijd\w*|tid|fecha|heure|hora|ora|data|czas|дата|время)\b|日期|时间|日付|時刻|日時|날짜"
 )
-_NOT_WHEN = re.compile(
-    r"\b(?:elapsed|duration|uptime|millis|runtime|fract\w*|due|next|expir\w*|response|zone|timezone)\b"
-)
-
-# Every spelling, in the form that `folded` gives, with its usual symbol.
-UNITS = {
-    spelling: symbol
-    for symbol, spellings in {
-        "°C": ("°c", "c", "deg c", "degc", "celsius", "oc"),
-        "°F": ("°f", "f", "deg f", "degf", "fahrenheit"),
-        "K": ("k", "kelvin"),
-        "hPa": ("hpa", "mbar", "mb", "millibar"),
-        "kPa": ("kpa",),
-        "Pa": ("pa",),
-        "bar": ("bar",),
-        "atm": ("atm",),
-        "psi": ("psi", "psia"),
-        "mmHg": ("mmhg", "mm hg", "torr"),
-        "inHg": ("inhg", "in hg"),
-        "g/kg": ("g/kg", "ppt", "psu", "‰"),
-        "mg/L": ("mg/l", "mg l", "mgl", "ppm"),
-        "mV": ("mv", "millivolts"),
-        "V": ("v", "volt", "volts"),
-        "mA": ("ma",),
-        "µA": ("μa", "ua"),
-        "nA": ("na",),
-        "µmol/L": ("μmol/l", "umol/l"),
-        "%": ("%", "percent", "pct", "%sat", "% sat"),
-    }.items()
-    for spelling in spellings
-}
-_UNIT = re.compile(rf"(?<![^\W\d])(?:{'|'.join(sorted(map(re.escape, UNITS), key=len, reverse=True))})(?![\w/])")
+_ELAPSED = r"elapsed|duration|uptime|millis|runtime"
+_NOT_WHEN = re.compile(rf"\b(?:{_ELAPSED}|fract\w*|due|next|expir\w*|response|zone|timezone)\b")
 
 
 def folded(text: str) -> str:
@@ -68,15 +38,9 @@ def names_other_time(heading: str) -> bool:
     return bool(_NOT_WHEN.search(words(heading)))
 
 
-def units_in(heading: str) -> list[str]:
-    """Return the symbols of the units that a heading names."""
-    return [UNITS[spelling] for spelling in _UNIT.findall(folded(heading.replace("_", " ")))]
-
-
-def is_unit(cell: str) -> bool:
-    """Return whether a cell is only a unit or a format, as in a row below the headings."""
-    text = folded(cell)
-    return text in UNITS or bool(re.fullmatch(r"[(\[].*[)\]]|-+|[ymdhs]+(?:[-/.: ][ymdhs]+)+", text))
+def names_elapsed(heading: str) -> bool:
+    """Return whether a heading announces the time since some start."""
+    return bool(re.search(rf"\b(?:{_ELAPSED}|seconds|secs?|minutes|hours)\b|^t (?:m?s|min|h)$", words(heading)))
 
 
 def matching(name: str, choices: Sequence[str]) -> list[int]:

@@ -13,7 +13,8 @@ from ..errors import TableError
 from ..times.components import find_parts
 from ..times.formats import is_date
 from ..values.numerals import numeral
-from .headings import is_unit, names_time
+from ..values.units import is_unit
+from .headings import names_elapsed, names_time
 
 HEAD_ROWS = 1000
 MAX_COLUMNS = 1000
@@ -22,6 +23,8 @@ _SAMPLE_ROWS = 200
 _PADDING = " \t\r\n\0\xa0\u202f\u200b\ufeff\x1a"
 _AFTER_A_DATE = re.compile(r"\d\d?:\d\d?\S*|[AaPp][Mm]")
 _YEAR = re.compile(r"year|yr|yy|jahr", re.I)
+_VERSION = re.compile(r"\d\.\d\d?\.\d\d|\d\d\.\d\.\d\d")
+_QUOTED_ROW = re.compile(r'"((?:[^"]|"")*+)"[,;\s]*')
 # A zone, a field's width and type, or the name of a format.
 _LEGEND_WITH_DIGITS = re.compile(r"utc|gmt|^\d+[a-z]$|iso|rfc", re.I)
 
@@ -34,13 +37,14 @@ Row = list[str]
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """The shape of a table. `start` counts the rows above its data, and `sample` holds its first dated rows."""
+    """The shape of a table. `above` holds the rows above its data, and `sample` its first dated rows."""
 
     separator: str
     headings: tuple[str, ...]
     units: tuple[str, ...]
     preamble: tuple[str, ...]
-    start: int
+    above: tuple[Row, ...]
+    time_column: int
     sample: tuple[Row, ...]
 
 
@@ -59,6 +63,17 @@ def split_rows(lines: Iterable[str], separator: str, *, strict: bool = False) ->
     if separator == " ":
         lines = (line.expandtabs(1).strip() for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def has_quoted_rows(lines: Iterator[str]) -> bool:
+    """Return whether most rows are one quoted cell, as when a spreadsheet saved a file that it had not split."""
+    head = [line for line in _head(lines) if line.strip(_PADDING)]
+    return sum(bool(_QUOTED_ROW.fullmatch(line)) for line in head) > len(head) / 2
+
+
+def unquoted(line: str) -> str:
+    """Return what stands inside a row's quotation marks."""
+    return match[1].replace('""', '"') + "\n" if (match := _QUOTED_ROW.fullmatch(line)) else line
 
 
 def trimmed(cells: Iterable[str]) -> Row:
@@ -125,9 +140,11 @@ def _split(head: list[str], separator: str) -> _Split:
         rows.extend(map(trimmed, split_rows(head, separator)))
     dated: dict[int, list[int]] = {}
     scores: Counter[int] = Counter()
+    # Above the headings, 1.2.10 is a version.
+    headed = next((index for index, row in enumerate(rows) if _heads_dates(row, rows[index + 1 : index + 4])), 0)
     for index, row in enumerate(rows):
         for column, cell in enumerate(row[:MAX_COLUMNS] if len(row) > 1 else ()):
-            if likeness := time_likeness(cell):
+            if (likeness := time_likeness(cell)) and not (index < headed and _VERSION.fullmatch(cell)):
                 dated.setdefault(column, []).append(index)
                 scores[column] += likeness
         if max(map(len, dated.values()), default=0) >= _SAMPLE_ROWS:
@@ -138,6 +155,11 @@ def _split(head: list[str], separator: str) -> _Split:
     column = max(sorted(scores), key=lambda c: (scores[c], len({rows[index][c] for index in dated[c][:9]}) > 1))
     numeric = [i for i in dated[column] if any(map(numeral, rows[i][:column] + rows[i][column + 1 :]))]
     return _Split(separator, rows, column, dated[column], numeric)
+
+
+def _heads_dates(row: Row, below: list[Row]) -> bool:
+    pairs = (pair for cells in below for pair in zip(row, cells, strict=False))
+    return any(names_time(heading) and time_likeness(cell) for heading, cell in pairs if not heading[:1].isdigit())
 
 
 def _find_header(split: _Split, data: list[int]) -> int | None:
@@ -201,6 +223,10 @@ def _undated_layout(splits: Sequence[_Split]) -> Layout:
         for index, row in enumerate(split.rows):
             if len(row) > 1 and any(map(names_time, row)):
                 return _layout(split, row, index + 1, index)
+    for row, below in (pair for split in splits for pair in pairwise(split.rows) if len(pair[0]) > 1):
+        for heading, cell in zip(row, below, strict=False):
+            if names_elapsed(heading) and cell[:1].isdigit():
+                raise TableError("no_dates", column=heading, value=cell)
     raise TableError("no_table", limit=HEAD_ROWS)
 
 
@@ -222,7 +248,8 @@ def _layout(split: _Split, headings: Row, first: int, header: int | None) -> Lay
         ),
         units=tuple(units),
         preamble=tuple(" ".join(row) for row in split.rows[: header or 0]),
-        start=start,
+        above=tuple(split.rows[:start]),
+        time_column=split.column,
         sample=tuple(split.rows[index] for index in split.dated if index >= start),
     )
 

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
 from itertools import islice, pairwise
 from typing import Any, Literal
@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Notice, TableError, too_large
+from ..values.numerals import numeral
+from ..values.units import is_unit, units_in
 from .encoding import find_encoding, lines
-from .headings import folded
-from .layout import Row, find_layout, split_rows, time_likeness, trimmed
+from .headings import folded, names_time
+from .layout import Row, find_layout, has_quoted_rows, split_rows, time_likeness, trimmed, unquoted
 
 CHUNK = 10_000
 TEXT = np.dtypes.StringDType()
@@ -39,9 +41,11 @@ class Column:
     unit: str
     cells: NDArray[Any]
     rows: NDArray[np.int64]
+    # A unit that the user named, which overrules the heading's.
+    given: str | None = None
 
     def __getitem__(self, chosen: NDArray[Any]) -> "Column":
-        return Column(self.heading, self.unit, self.cells[chosen], self.rows[chosen])
+        return replace(self, cells=self.cells[chosen], rows=self.rows[chosen])
 
     def chunks(self) -> Iterator[NDArray[Any]]:
         """Return the cells in pieces, so that working on them needs little memory."""
@@ -74,7 +78,8 @@ class Table:
         self.notices: list[Notice] = []
         self._data, self._standard = data, standard
         self._encoding = find_encoding(data, dialect.encoding, self.notices)
-        self.layout = find_layout(lines(data, self._encoding), "," if standard else "\t;,|")
+        self._quoted_rows = not standard and has_quoted_rows(lines(data, self._encoding))
+        self.layout = find_layout(self._lines(), "," if standard else "\t;,|")
         self.headings = self.layout.headings
         self._labels = [folded(heading) for heading in self.headings]
 
@@ -86,7 +91,7 @@ class Table:
         """Return the columns at `indices`, trimmed, and those at `verbatim` as they stand."""
         body, untrimmed = Body(), set(verbatim)
         parts: dict[int, list[NDArray[Any]]] = {index: [] for index in {*indices, *untrimmed}}
-        numbers, rows, count = [], self._rows(body), 0
+        numbers, rows, count = [], self._rows(body, set(parts)), 0
         while chunk := list(islice(rows, CHUNK)):
             if (count := count + len(chunk)) > max_rows:
                 raise TableError("too_many_rows", limit=f"{max_rows:,}")
@@ -102,24 +107,32 @@ class Table:
             body.columns[index] = Column(self.headings[index], self.layout.units[index], joined, all_numbers)
         return body
 
-    def _rows(self, body: Body) -> Iterator[tuple[int, Row]]:
+    def _lines(self) -> Iterator[str]:
+        text = lines(self._data, self._encoding)
+        return map(unquoted, text) if self._quoted_rows else text
+
+    def _rows(self, body: Body, wanted: set[int]) -> Iterator[tuple[int, Row]]:
         """Yield the numbered rows of data, each at least as wide as the headings."""
-        width, number = len(self.headings), 0
+        width, start, time_column = len(self.headings), len(self.layout.above), self.layout.time_column
+        number = other_headings = 0
         narrowest = min(map(len, self.layout.sample[:-1]), default=0) if len(self.layout.sample) > 5 else 0
         # Between spaces an empty cell leaves no trace, and the cells after it would move up.
         fewest = width if self.layout.separator == " " else 0
         unfinished = not self._data[-4:].rstrip(b"\0").endswith((b"\n", b"\r"))
-        rows = split_rows(lines(self._data, self._encoding), self.layout.separator, strict=self._standard)
+        rows = split_rows(self._lines(), self.layout.separator, strict=self._standard)
         try:
             for number, (row, following) in enumerate(pairwise(_then_none(rows)), 1):
                 text = "".join(row or ())
                 if ("\n" in text or "\r" in text) and not self._standard:
                     self._check_quotes(number, row or [])
-                if not row or number <= self.layout.start or not text.strip(" \t\xa0\0\x1a"):
+                if not row or number <= start or not text.strip(" \t\xa0\0\x1a"):
                     continue
-                # Rows of data nearly always start with a digit, which spares them this check.
-                if not text[0].isdigit():
-                    self._check_headings(number, row)
+                time = row[time_column] if time_column < len(row) else ""
+                # Times nearly always start with a digit, which spares most rows this check.
+                if not (time[:1].isdigit() or time_likeness(time.strip())):
+                    other_headings = self._other_headings(number, trimmed(row), wanted, other_headings)
+                elif other_headings and any(numeral(row[i]) for i in wanted - {time_column} if i < len(row)):
+                    raise TableError("second_table", row=other_headings)
                 if len(row) > width and self._is_shifted(row):
                     body.too_wide.append(number)
                 elif len(row) < (max(narrowest, fewest) if following is None and unfinished else fewest):
@@ -136,26 +149,35 @@ class Table:
             if len(cells) >= min(len(self.headings), len(row)) and len(cells) > 1 and any(map(time_likeness, cells)):
                 raise TableError("unclosed_quote", row=number)
 
-    def _check_headings(self, number: int, row: Row) -> None:
-        """Refuse headings further down that put the columns in another order, as in two files joined."""
-        labels = [cell.strip().lower() for cell in row]
-        if len(set(labels).intersection(self._labels)) < 2:
-            return
-        known = [(index, label) for index, label in enumerate(labels) if label in self._labels]
-        moved = any(self._labels[index : index + 1] != [label] for index, label in known)
-        if moved and not any(map(time_likeness, trimmed(row))):
-            raise TableError("second_table", row=number)
+    def _other_headings(self, number: int, row: Row, wanted: set[int], so_far: int) -> int:
+        """Return the latest row that gave a wanted column another heading or unit, or 0 if the first ones hold."""
+        labels, time_column = [folded(cell) for cell in row], self.layout.time_column
+        if any(numeral(row[index]) for index in wanted if index < len(row)):
+            return so_far
+        heads = len(set(labels).intersection(self._labels) - {""}) > 1 or (
+            sum(map(bool, row)) > 1 and any(map(names_time, row[time_column:][:1]))
+        )
+        if row in self.layout.above:
+            return 0 if heads else so_far
+        for index, cell in ((index, row[index]) for index in wanted if index < len(row)):
+            if labels[index] not in {folded(above[index]) for above in self.layout.above if index < len(above)} and (
+                heads or (is_unit(cell) and units_in(cell) not in ([], units_in(self.headings[index])))
+            ):
+                return number
+        return 0 if heads else so_far
 
     def _is_shifted(self, row: Row) -> bool:
         """Return whether a row's extra cells may come from a separator inside a value."""
-        cells = trimmed(row)
-        if not any(cells[len(self.headings) :]):
-            return False
+        cells, width = trimmed(row), len(self.headings)
+        whole = [right for left, right in pairwise(cells) if left.lstrip("+-").isdigit() and right[:1].isdigit()]
+        splits = whole if self.layout.separator == "," else []
         usual = self.layout.sample[len(self.layout.sample) // 2] if self.layout.sample else []
-        split_number = self.layout.separator == "," and any(
-            left.lstrip("+-").isdigit() and right[:1].isdigit() for left, right in pairwise(cells)
-        )
-        return split_number or len(row) != len(usual)
+        if any(cells[width:]):
+            return bool(splits) or len(row) != len(usual)
+        # A logger may end each row with a separator. Empty columns that decimal commas pushed out look much the same.
+        pushed = len(row) > width + 1 or not cells[width - 1] or len(row) != len(usual)
+        points = any("." in cell and numeral(cell) for cell in cells)
+        return pushed and not points and sum(map(str.isdigit, splits)) >= len(row) - width
 
 
 def _then_none(rows: Iterator[Row]) -> Iterator[Row | None]:

@@ -1,10 +1,8 @@
 """Which columns of a table say when each row happened."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from datetime import tzinfo
-from types import MappingProxyType
-from typing import NamedTuple
 
 from ..errors import TableError
 from ..text.headings import find_column, listed, names_other_time, names_time, words
@@ -13,31 +11,17 @@ from ..text.table import Table
 from ..values.numerals import is_missing
 from .components import find_parts, split_parts
 from .formats import is_clock, is_date
+from .posix import TimeColumns, years_in
 from .zones import zone_named
 
 _CLOCK_HEADING = re.compile(
     r"(?:local |utc )?(?:time|hour|zeit|uhrzeit|tijd|tid|heure|hora|ora)(?: (?:[hms]+|utc|of day|local))*"
 )
 _ZONE_HEADING = re.compile(r"(?:tz|time ?zone|zone|utc offset)\b")
+# Where clocks start that were never set. Seconds counted from 1904, as LabVIEW's are, land beyond the last year.
+_UNSET_YEARS = {1970, 1980, 2000}
+LAST_YEAR = 2060
 _LATER_THAN_MIDNIGHT = re.compile(r"[ T](?!00?:00(?::00)?(?![:\d])|12:00(?::00)? ?AM)\d\d?[:.h]\d|\.\d*[1-9]\d*$")
-
-
-class TimeColumns(NamedTuple):
-    """The date, which may hold the time of day too; the time of day; and columns such as AM/PM or an offset.
-
-    `parts` stand in for a date or a clock that is None. `place` is a zone that a column names in every row.
-    """
-
-    date: int | None
-    clock: int | None = None
-    suffixes: tuple[int, ...] = ()
-    parts: Mapping[str, int] = MappingProxyType({})
-    place: tzinfo | None = None
-
-    @property
-    def indices(self) -> list[int]:
-        """Return all of these columns, in the order in which they are read."""
-        return [index for index in (self.date, *self.parts.values(), self.clock, *self.suffixes) if index is not None]
 
 
 def find_time_columns(table: Table, name: str | None = None) -> TimeColumns:
@@ -59,7 +43,9 @@ def find_time_columns(table: Table, name: str | None = None) -> TimeColumns:
     elif named is not None:
         date = named
     elif dates or (dates := [index for index in everything if names_time(headings[index])]):
-        date = max(dates, key=lambda index: _merit(table, index, bool(clocks)))
+        years = {index: _likely_years(table, index) for index in dates}
+        spelled = {year for index in dates if _mostly(table, index, is_date) for year in years[index]}
+        date = max(dates, key=lambda index: _merit(table, index, bool(clocks), years[index], spelled))
     else:
         raise TableError("no_time_column", columns=listed(headings))
 
@@ -131,8 +117,17 @@ def _has_clock(table: Table, index: int) -> bool:
     )
 
 
-def _merit(table: Table, index: int, clocks: bool) -> tuple[bool, ...]:
-    """Rank a column of dates: one that is called a time, is complete, varies, and needs no time zone."""
+def _likely_years(table: Table, index: int) -> set[int]:
+    return {year for year in years_in(table.sample(index)) - _UNSET_YEARS if year <= LAST_YEAR}
+
+
+def _merit(table: Table, index: int, clocks: bool, years: set[int], spelled: set[int]) -> tuple[bool, ...]:
+    """Rank a column of dates: one that is likely and varies, is called a time, is complete, and needs no time zone.
+
+    A number may count from any epoch, so it wins only if it falls in a year that the `spelled` dates have too.
+    """
     heading, cells = table.headings[index], table.sample(index)
+    varies = clocks or len(set(cells)) > 1
     absolute = zone_named(heading) is not None or all(time_likeness(cell) == 2 or cell.endswith("Z") for cell in cells)
-    return names_time(heading), clocks or _has_clock(table, index), clocks or len(set(cells)) > 1, absolute
+    complete = clocks or _has_clock(table, index)
+    return bool(years) and varies, names_time(heading), complete, varies, bool(years & spelled), absolute

@@ -1,18 +1,17 @@
 """Calendar dates from their fields, and whether the day or the month comes first."""
 
 import re
-from typing import cast
+from typing import cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import Notice
+from ..errors import notice
 from ..text.table import Column, DateOrder, Table
 from .zones import DAY
 
 _YEARS = (1950, 2150)
 _ORDER_IN_HEADING = re.compile(r"(?<![a-z])(?:([dmy])\1*[-/. ]?)(?:([dm])\2*[-/. ]?)([dy])\3*(?![a-z])")
-_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ROWS_FOR_RHYTHM = 12
 _LONGEST_RHYTHM = 6 * 3600.0
 
@@ -31,15 +30,15 @@ def read_days(
     table: Table, column: Column, fields: NDArray[np.void], clock: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Return each row's midnight. The order of a date such as 01/02/24 is settled once for the whole column."""
-    days = midnights(_full(fields["year"], fields["short_year"]), fields["month"], fields["day"])
+    days = midnights(full_year(fields["year"], fields["short_year"]), fields["month"], fields["day"])
     undecided = np.flatnonzero(~np.isnan(fields["first"]))
     if len(undecided):
         dates = fields[undecided]
         first, middle, last, short = dates["first"], dates["middle"], dates["year"], dates["short_year"]
         readings: dict[DateOrder, NDArray[np.float64]] = {
-            "dmy": midnights(_full(last, short), middle, first),
-            "mdy": midnights(_full(last, short), first, middle),
-            "ymd": midnights(np.where(short, _full(first, short), np.nan), middle, last),
+            "dmy": midnights(full_year(last, short), middle, first),
+            "mdy": midnights(full_year(last, short), first, middle),
+            "ymd": midnights(np.where(short, full_year(first, short), np.nan), middle, last),
         }
         if stated := table.dialect.date_order or _order_in_heading(column):
             order = _checked_order(table, column[undecided], readings, clock[undecided], stated)
@@ -49,14 +48,15 @@ def read_days(
     return days
 
 
-def _full(year: NDArray[np.floating], short: NDArray[np.bool_]) -> NDArray[np.floating]:
+def full_year(year: NDArray[np.floating], short: NDArray[np.bool_]) -> NDArray[np.floating]:
+    """Return years with their century."""
     return np.where(short, year + np.where(year < 69, 2000, 1900), year)
 
 
 def _order_in_heading(column: Column) -> DateOrder | None:
     match = _ORDER_IN_HEADING.search(f"{column.heading} {column.unit}".lower())
     order = "".join(match.groups()) if match else ""
-    return cast("DateOrder", order) if order in _ORDER_NAMES else None
+    return cast("DateOrder", order) if order in get_args(DateOrder) else None
 
 
 def _checked_order(
@@ -78,7 +78,7 @@ def _checked_order(
     steady = [order for order in (stated, other) if _runs_through_midnight(readings[order] + clock)]
     if not against.any() and (in_favour.any() or steady != [other]):
         return stated
-    table.notices.append(Notice(f"The dates were read with the {_ORDER_NAMES[other]}, since only that fits them."))
+    table.notices.append(notice("order_proven", order=other))
     return other
 
 
@@ -109,13 +109,12 @@ def _infer_order(
     example = int(np.argmax(differing))
     steady = [order for order in orders if _runs_through_midnight((readings[order] + clock)[anyhow])]
     if len(steady) == 1:
-        order, why = steady[0], "since only then do the readings run on through midnight"
+        order, why = steady[0], "order_steady"
     elif dotted and "ymd" not in orders:
-        order, why = "dmy", "as is usual with dots"
+        order, why = "dmy", "order_dotted"
     else:
         raise column.error("ambiguous_year" if "ymd" in orders else "ambiguous_date", example)
-    text = f"Dates such as “{column.cells[example]}” were read with the {_ORDER_NAMES[order]}, {why}."
-    table.notices.append(Notice(text, "date-order"))
+    table.notices.append(notice(why, "date-order", value=column.cells[example], order=order))
     return order
 
 

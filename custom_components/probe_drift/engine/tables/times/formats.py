@@ -43,7 +43,7 @@ _CLOCK = (
     r"(?P<hour>00?)(?:[:.h](?P<minute>00?)(?:[:.](?P<second>00?)(?:[.,:](?P<fraction>0{1,12}))?)?|(?= *[ap]\.? ?m))"
     r"(?: *(?P<half>[ap])\.? ?m\.?| *(?:uhr|h)\b)?" + _ZONE
 )
-_THEN_CLOCK = rf"(?:(?:[t_/,-]|,? +(?:at +|- +)?){_CLOCK})?"
+_THEN_CLOCK = rf"(?:(?:[t_/,-]|,? +(?:at +|- +)?|(?<=00)(?=00:00)){_CLOCK})?"
 _DATES = tuple(
     re.compile(pattern)
     for pattern in (

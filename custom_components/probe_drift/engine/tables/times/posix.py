@@ -5,24 +5,25 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import tzinfo
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import Notice, TableError, counted
+from ..errors import TableError, notice
 from ..text.layout import EPOCH_SECONDS, SERIAL_DAYS
-from ..text.table import Body, Column, Table
+from ..text.table import TEXT, Body, Column, Table
 from ..values.numerals import numeral
-from .columns import TimeColumns
 from .components import spelled_clock, spelled_date, split_parts, with_colons
-from .date_order import midnights, read_days
+from .date_order import full_year, midnights, read_days
 from .formats import read_fields
 from .zones import DAY, place, zone_named
 
 _SERIAL_1970 = 25569.0
 _DECLARED_ZONE = re.compile(r"\W*(?:time[ _]?zone|(?:time|utc|gmt)[ _]?offset|offset from (?:utc|gmt))\b", re.I)
 _IN_SECONDS = re.compile(r"\b(?:m?s|sec\w*)\b", re.I)
+_NO_DATE = re.compile(r"\d{1,7}(?::\d\d){0,2}(?:[.,]\d+)?(?: ?[AaPp][Mm])?")
 _ROUNDED_OFF = re.compile(r"\d(?:[.,]\d{0,5})?[eE]\+?\d+")
 
 
@@ -34,7 +35,37 @@ class Times(NamedTuple):
 
     def error(self, index: int | np.intp) -> TableError:
         """Return the error for a row whose time could not be read."""
-        return self.source.error("bad_time" if self.source.cells[index] else "missing_value", index)
+        cell = self.source.cells[index]
+        if np.isnan(self.seconds).all() and _NO_DATE.fullmatch(cell):
+            return self.source.error("no_dates", index)
+        return self.source.error("bad_time" if cell else "missing_value", index)
+
+
+class TimeColumns(NamedTuple):
+    """The date, which may hold the time of day too; the time of day; and columns such as AM/PM or an offset.
+
+    `parts` stand in for a date or a clock that is None. `place` is a zone that a column names in every row.
+    """
+
+    date: int | None
+    clock: int | None = None
+    suffixes: tuple[int, ...] = ()
+    parts: Mapping[str, int] = MappingProxyType({})
+    place: tzinfo | None = None
+
+    @property
+    def indices(self) -> list[int]:
+        """Return all of these columns, in the order in which they are read."""
+        return [index for index in (self.date, *self.parts.values(), self.clock, *self.suffixes) if index is not None]
+
+
+def years_in(cells: list[str]) -> set[int]:
+    """Return the years of some dates, spelled or as numbers, without settling their order or zone."""
+    column = Column("", "", np.array(cells or [""], TEXT), np.arange(len(cells) or 1))
+    fields = read_fields(column.cells)
+    spelled = full_year(fields["year"], fields["short_year"])
+    years = np.where(np.isnan(spelled), 1970 + _numeric_times(column)[0] // (365.2425 * DAY), spelled)
+    return set(years[~np.isnan(years)].astype(int).tolist())
 
 
 def read_times(table: Table, body: Body, where: TimeColumns, *, clock_optional: bool = False) -> Times:
@@ -148,18 +179,13 @@ def _localised(
     zone = where.place or _zone_in_file(table, source)
     if zone is None:
         zone = table.dialect.timezone
-        table.notices.append(Notice(f"Times that name no zone were read as {zone}.", "timezone"))
+        table.notices.append(notice("zone", "timezone", timezone=zone))
     placed = place(wall, zone)
     # In a few countries the clocks skip midnight, which does not make the date wrong.
     if (impossible := placed.nonexistent & ~dateless).any():
         raise source.error("nonexistent_time", np.argmax(impossible), timezone=zone)
     if (guessed := placed.guessed & ~dateless).any():
-        table.notices.append(
-            Notice(
-                f"{counted(int(guessed.sum()), 'row')} from row {source.rows[guessed][0]} on fell in an hour that "
-                f"{zone} repeats. Each time was taken as the earlier one, and its repeat as the later."
-            )
-        )
+        table.notices.append(notice("repeated_hour", count=guessed.sum(), row=source.rows[guessed][0], timezone=zone))
     return placed.times
 
 

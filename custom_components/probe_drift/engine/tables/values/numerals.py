@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..text.headings import UNITS, folded
+from ..text.headings import folded
+from .units import UNITS
 
 _MISSING = re.compile(
     r"|[-+]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|nd|null|nil|none|unavailable|unknown|missing|no data|undefined"
@@ -55,7 +56,7 @@ def numeral(cell: str) -> Numeral | None:
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell.replace("º", "°")).translate(_LOOKALIKES)
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
-    match = _NUMBER.fullmatch(text.lower().lstrip("'"))
+    match = _NUMBER.fullmatch(text.lower().lstrip("'").removeprefix("ph").removesuffix("ph").strip())
     if not match:
         return None
     sign, digits, exponent, minus, unit = match.groups("")
@@ -65,7 +66,8 @@ def numeral(cell: str) -> Numeral | None:
     if exponent and not math.isnan(point + comma):
         # Nobody groups thousands in front of an exponent.
         point, comma = (math.nan, comma) if "," in digits else (point, math.nan if "." in digits else comma)
-    return Numeral(point, comma, UNITS.get(unit, "")) if math.isfinite(point) or math.isfinite(comma) else None
+    symbol = UNITS[unit].symbol if unit else ""
+    return Numeral(point, comma, symbol) if math.isfinite(point) or math.isfinite(comma) else None
 
 
 def proven_marks(cells: Iterable[str]) -> set[str]:

@@ -2,61 +2,39 @@
 
 import math
 import re
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, TEMPERATURE_RANGE, is_sentinel
-from ..errors import Notice
-from ..text.headings import units_in, words
+from ...inputs.validity import is_sentinel
+from ..errors import TableError, notice
+from ..text.headings import words
 from ..text.table import Column, Table
 from .numerals import is_missing, numeral, proven_marks
+from .units import CONDITIONS, Unit, scale_in, unit_named, units_in
 
 # No logger's code for "no reading" is smaller than this.
 _SMALLEST_SENTINEL = 800.0
+# Beyond this, the V of a heading such as CAL1_V stands for a voltage in some smaller unit.
+_MOST_VOLTS = 50.0
 _NO_NUMBERS = re.compile(r"\b(?:time|\w*zeit|tijd|tid|date|datum|notes?|comments?|version|firmware)\b")
 
 
 class Values(NamedTuple):
-    """Numbers, NaN where missing or unreadable; which were unreadable; and the unit written beside them, if any."""
+    """Numbers, NaN where missing or unreadable; which were unreadable; their unit; and what they were divided by."""
 
     numbers: NDArray[np.float64]
     unreadable: NDArray[np.bool_]
-    unit: str
+    unit: Unit | None
+    scale: int = 1
 
 
-class Condition(NamedTuple):
-    """A condition's unit and range, and the factor and offset that convert each other unit to it."""
-
-    unit: str
-    limits: tuple[float, float]
-    conversions: Mapping[str, tuple[float, float]]
-
-
-CONDITIONS = {
-    "temperature": Condition("°C", TEMPERATURE_RANGE, {"°C": (1, 0), "°F": (5 / 9, -160 / 9), "K": (1, -273.15)}),
-    "pressure": Condition(
-        "hPa",
-        PRESSURE_RANGE,
-        {
-            "hPa": (1, 0),
-            "kPa": (10, 0),
-            "Pa": (0.01, 0),
-            "bar": (1000, 0),
-            "atm": (1013.25, 0),
-            "psi": (68.947573, 0),
-            "mmHg": (1.3332239, 0),
-            "inHg": (33.863887, 0),
-        },
-    ),
-    "salinity": Condition("g/kg", SALINITY_RANGE, {}),
-}
-
-
-def read_values(table: Table, column: Column, *, sentinels: bool = True) -> Values:
-    """Return a column's numbers, or refuse a column whose decimal mark or unit is in doubt."""
+def read_values(table: Table, column: Column, condition: str | None = None, *, sentinels: bool = True) -> Values:
+    """Return the numbers of a condition or a signal, or refuse a column whose decimal mark or unit is in doubt."""
+    label = f"{column.heading} {column.unit}"
+    named = units_in(column.given or label)
+    stated = [u for u in named if (u.measures == condition if condition else u.measures not in CONDITIONS)]
     mark = _decimal_mark(table, column)
     numbers, unreadable = np.full(len(column.cells), np.nan), np.zeros(len(column.cells), bool)
     unit, start = "", 0
@@ -69,21 +47,37 @@ def read_values(table: Table, column: Column, *, sentinels: bool = True) -> Valu
                     unreadable[index] = not is_missing(cell)
                     continue
                 numbers[index] = number.with_comma if (number.mark or mark) == "," else number.with_point
-                unit = unit or number.unit
                 if number.unit not in ("", unit):
-                    raise column.error("mixed_units", index, unit=unit)
+                    if unit or (stated and unit_named(number.unit) not in stated):
+                        raise column.error("mixed_units", index, unit=unit or stated[0].symbol)
+                    unit = number.unit
         start += len(chunk)
     large = np.unique(numbers[np.abs(numbers) >= (_SMALLEST_SENTINEL if sentinels else math.inf)])
     numbers[np.isin(numbers, [value for value in large.tolist() if is_sentinel(value)])] = np.nan
-    return Values(numbers, unreadable, unit)
+    if (np.abs(numbers) > _MOST_VOLTS).mean() > 0.5:
+        stated = [each for each in stated if each.symbol != "V"]
+    # Above numbers with decimals, "0.1 °C" is their resolution.
+    scale = 1 if unit or scale_in(label) == 1 or (numbers[np.isfinite(numbers)] % 1).any() else scale_in(label)
+    if scale > 1:
+        table.notices.append(notice("scaled", column=column.heading, scale=scale))
+    return Values(numbers / scale, unreadable, unit_named(unit) or next(iter(stated), None), scale)
 
 
-def converted(column: Column, values: Values, condition: Condition) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Return values in the condition's unit, going by the cells, heading or units row, and which are out of range."""
-    named = [values.unit, *units_in(column.heading), *units_in(column.unit)]
-    factor, offset = next((condition.conversions[unit] for unit in named if unit in condition.conversions), (1, 0))
-    numbers = values.numbers if (factor, offset) == (1, 0) else np.round(values.numbers * factor + offset, 10)
-    return numbers, (numbers < condition.limits[0]) | (numbers > condition.limits[1])
+def converted(column: Column, values: Values, condition: str) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Return a condition in its base unit and which values are impossible, or refuse a column of something else."""
+    base, (low, high) = CONDITIONS[condition]
+    foreign = (unit for unit in units_in(f"{column.heading} {column.unit}") if len(unit.symbol) > 2)
+    unit = values.unit or next(foreign, Unit(base, condition))
+    if unit.measures != condition:
+        raise TableError("wrong_unit", column=column.heading, unit=unit.symbol, wanted=base)
+    numbers = values.numbers if unit.symbol == base else np.round(values.numbers * unit.factor + unit.offset, 4)
+    return numbers, (numbers < low) | (numbers > high)
+
+
+def out_of_range(column: Column, outside: NDArray[np.bool_], condition: str) -> TableError:
+    """Return the error for the first impossible value of a condition."""
+    unit, (low, high) = CONDITIONS[condition]
+    return column.error("out_of_range", np.argmax(outside), low=f"{low:g}", high=f"{high:g}", unit=unit, of=condition)
 
 
 def _plain_numbers(cells: NDArray[Any], mark: str) -> NDArray[np.float64] | None:
@@ -120,8 +114,7 @@ def _decimal_mark(table: Table, column: Column) -> str:
     hundreds = any(re.search(r"^-?[0-9]{3}$", "\n".join(chunk.tolist()), re.M) for chunk in column.chunks())
     if marks or hundreds or (mark == "," and separator != ";"):
         raise column.error("ambiguous_number", doubtful)
-    text = f"The mark in “{column.cells[doubtful]}”, in column “{column.heading}”, was read as a decimal mark."
-    table.notices.append(Notice(text, "decimal"))
+    table.notices.append(notice("decimal", "decimal", value=column.cells[doubtful], column=column.heading))
     return mark
 
 

@@ -1,0 +1,70 @@
+"""Which column of a logger's file holds the readings, and which their unit."""
+
+import re
+
+from ..errors import TableError
+from ..text.headings import listed, words
+from ..text.table import Table
+from ..values.numerals import is_missing, numeral
+from ..values.units import units_in
+
+# The words by which headings announce each quantity.
+_QUANTITY_WORDS = {
+    "oxygen": re.compile(
+        r"\b(?:[or]?do|do(?:sat|obs|conc)|o 2|oxy\w*|sauerstoff\w*|oxígeno|zuurstof\w*)\b|溶解氧|溶存酸素"
+    ),
+    "ph": re.compile(r"\bph\b"),
+}
+_SOMETHING_ELSE = re.compile(
+    r"\b(?:\w*temp\w*|t|batt\w*|bv|press?\w*|baro\w*|sal\w*|depth|humidity|record|index|id|no|row|q|quality|flag"
+    r"|time\w*|date|seconds|elapsed|millis|rssi|column 1|set ?point|target|threshold|limit|alarm)\b|#"
+)
+_PLAIN_VALUE = re.compile(r"(?:state|value|reading|signal)\b")
+_UNIT_HEADING = re.compile(r"\b(?:units?|uom|einheit|unité|unidad)\b")
+
+
+def choose_column(table: Table, indices: list[int], usual_name: str, quantity: str) -> int:
+    """Return the one column that can hold the readings."""
+    names = {index: words(table.headings[index]) for index in indices}
+    numeric = [index for index in indices if any(map(numeral, table.sample(index)))]
+    blank = [index for index in indices if all(map(is_missing, table.sample(index)))]
+    own = _QUANTITY_WORDS.get(quantity, re.compile(quantity))
+    foreign = [i for i in indices for each in _QUANTITY_WORDS.values() if each is not own and each.search(names[i])]
+    possible = [i for i in sorted(numeric + blank) if not (_SOMETHING_ELSE.search(names[i]) or i in foreign)]
+    unnamed = [i for i in possible if i in numeric and "°C" not in [u.symbol for u in units_in(table.layout.units[i])]]
+    for found in (
+        [index for index in indices if names[index] == usual_name],
+        [index for index in possible if usual_name in names[index].split()],
+        [index for index in possible if own.search(names[index])],
+        [index for index in indices if _PLAIN_VALUE.match(names[index]) and (index in possible or not possible)],
+        unnamed,
+    ):
+        if len(found) == 1:
+            return found[0]
+        if found:
+            break
+    candidates = [table.headings[index] for index in found or numeric or indices]
+    raise TableError("no_value_column", columns=listed(candidates or table.headings))
+
+
+def refuse_constant(table: Table, chosen: int, indices: list[int], usual_name: str) -> None:
+    """Ask about a chosen column that never moves, as a setting would not, while another that could be meant does."""
+    rivals = [
+        index
+        for index in indices
+        if len(set(filter(numeral, table.sample(index)))) > 1
+        and not _SOMETHING_ELSE.search(words(table.headings[index]))
+    ]
+    if chosen not in rivals and rivals and words(table.headings[chosen]) != usual_name:
+        raise TableError("no_value_column", columns=listed(table.headings[index] for index in (*rivals, chosen)))
+
+
+def unit_column(table: Table, index: int) -> int | None:
+    """Return the column that gives a column's unit row by row: the next one, or the only one beside a plain value."""
+    headings = list(map(words, table.headings))
+    found = [
+        i for i, name in enumerate(headings) if _UNIT_HEADING.search(name) and not any(map(numeral, table.sample(i)))
+    ]
+    if index + 1 in found:
+        return index + 1
+    return found[0] if len(found) == 1 and _PLAIN_VALUE.match(headings[index]) else None
