@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from .protocol import BUDGETS, INTERVALS, corrections, schedules
+from .experiments import BUDGETS, INTERVALS, corrections, schedules
 from .report import Results, plot, tables
 from .tank import electrodes
 
@@ -16,17 +16,11 @@ def run(repeats: int, seed: int) -> Results:
     """Return the mean errors over the repeats, as ratios."""
     rng = np.random.default_rng(seed)
     probes = electrodes(rng)
-    cases = list(product(probes, INTERVALS))
-    errors = np.array(
-        [
-            np.mean([corrections(rng, probe, interval) for _ in range(repeats)], axis=0)
-            for probe, interval in tqdm(cases, "Correction", leave=False, disable=None)
-        ]
-    )
+    with tqdm(desc="Correction", total=len(probes) * len(INTERVALS) * repeats, leave=False, disable=None) as bar:
+        errors = np.array([corrections(probe, repeats, bar.update) for probe in probes])
     draws = tqdm(list(product(BUDGETS, range(repeats))), "Schedule", leave=False, disable=None)
     planned = np.array([schedules(rng, probes, budget) for budget, _ in draws])
     planned = planned.reshape(len(BUDGETS), repeats, *planned.shape[1:]).mean(axis=1)
-    errors = errors.reshape(len(probes), len(INTERVALS), *errors.shape[1:])
     return Results(errors / errors[:, :, :1], planned / planned[:, :, :1])
 
 

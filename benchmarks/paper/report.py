@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..probes import Floats
 from ..tables import markdown
-from .protocol import BUDGETS, CONTESTANTS, INTERVALS, MODES, RATES, SCHEDULES
+from .experiments import BUDGETS, CONTESTANTS, INTERVALS, MODES, RATES, SCHEDULES
 
 # Mean squared error relative to stepwise on the paper's four real probes.
 PUBLISHED = {
