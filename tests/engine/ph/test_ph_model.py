@@ -173,6 +173,12 @@ def test_the_wrong_bottle_is_questioned(known, actual, doubts):
     assert {each.key for each in review.doubts} == doubts
 
 
+@pytest.mark.parametrize(("preset", "doubts"), [("ph_board", ["converter_limit"]), ("ph_meter", [])])
+def test_a_signal_that_sits_still_in_a_buffer_is_questioned_unless_it_is_a_meter_s(preset, doubts):
+    new = record(0, buffer((6.98, 7.02) * 9, 7.0), buffer((4.01,) * 18, 4.01))
+    assert [each.key for each in probe(preset=preset).review(new, tank=Tank(8.2, noise=0.03)).doubts] == doubts
+
+
 @pytest.mark.parametrize(("offset", "surprising"), [(2, False), (20, True)])
 def test_an_offset_far_from_the_forecast_is_surprising_unless_it_follows_maintenance(offset, surprising):
     model, new = probe(*STEADY), two_buffers(100, offset=offset)

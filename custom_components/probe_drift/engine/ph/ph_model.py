@@ -64,8 +64,10 @@ class PhModel(FittedModel[Electrode]):
 
     def _judge(self, review: Review, record: CalibrationRecord, derived: Derived, tank: Tank) -> Review:
         new, ideal = derived.calibration, self._replay.ideal
-        doubts = [each for point in record.points for each in clipped(point, tank, self._settings.unit)]
-        doubts += self._doubt_buffers(record)
+        doubts = list(self._doubt_buffers(record))
+        # A meter's pH is smoothed and rounded, so it rightly sits still in a buffer.
+        if ideal is None or self._setting.compensation.voltage:
+            doubts += [each for point in record.points for each in clipped(point, tank, self._settings.unit)]
         if not new.sensitivity_measured:
             remarks = [Remark("slope_kept" if self.line_known else "slope_assumed")]
         else:
