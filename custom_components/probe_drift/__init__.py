@@ -1,4 +1,4 @@
-"""Probe Drift keeps dissolved-oxygen probes true between calibrations, and says when each needs the next."""
+"""Probe Drift keeps oxygen and pH probes true between calibrations, and says when each needs the next."""
 
 import asyncio
 from typing import Final
@@ -22,7 +22,7 @@ from .services import async_setup_services
 from .storage.state import StateStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
-PLATFORMS: Final = [Platform.BINARY_SENSOR, Platform.CALENDAR, Platform.NUMBER, Platform.SENSOR]
+PLATFORMS: Final = [Platform.BINARY_SENSOR, Platform.BUTTON, Platform.CALENDAR, Platform.NUMBER, Platform.SENSOR]
 # A healthy logger answers within this, so that a reload leaves no gap. A dead one holds nothing up.
 FIRST_POLL_WAIT: Final = 2.0
 
@@ -62,11 +62,11 @@ async def async_unload_entry(hass: HomeAssistant, entry: ProbeDriftConfigEntry) 
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: ProbeDriftConfigEntry) -> None:
-    """Delete the data of a source's probes."""
+    """Set aside the calibrations of a source's probes."""
     # Nothing is set up yet if every entry was disabled at start-up.
     if await async_setup_component(hass, DOMAIN, {}):
-        for probe_id in entry.subentries:
-            await hass.data[FLEET].async_forget(probe_id)
+        for probe_id, subentry in entry.subentries.items():
+            await hass.data[FLEET].async_forget(probe_id, subentry.title)
 
 
 @callback

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Collection, Mapping
 from contextlib import aclosing
@@ -45,6 +46,7 @@ type ProbeDriftConfigEntry = ConfigEntry[SourceCoordinator]
 REFUSED_LOGIN_PAUSE: Final = 5 * MINUTE
 MOST_DROPOUTS: Final = 3
 DROPOUT_PAUSE: Final = 2.0
+THERMOSTATS: Final = ("climate", "water_heater")
 _MISSING: Final = Reading(None, fault=Fault.MISSING)
 
 
@@ -66,9 +68,11 @@ def read_entity(hass: HomeAssistant, entity_id: str, max_age: float | None = Non
     state = hass.states.get(entity_id)
     if state is None or state.state == STATE_UNAVAILABLE:
         return _MISSING
-    unit = str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "") or None
+    given, unit = state.state, str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "") or None
+    if state.domain in THERMOSTATS:
+        given, unit = str(state.attributes.get("current_temperature")), hass.config.units.temperature_unit
     try:
-        value = float(state.state)
+        value = float(given)
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
@@ -76,6 +80,12 @@ def read_entity(hass: HomeAssistant, entity_id: str, max_age: float | None = Non
     if max_age and dt_util.utcnow().timestamp() - state.last_reported_timestamp > max_age:
         return Reading(None, unit, Fault.STALE)
     return Reading(value, unit)
+
+
+def reported_at(hass: HomeAssistant, entity_id: str) -> float:
+    """Return when an entity last reported, changed or not."""
+    state = hass.states.get(entity_id)
+    return state.last_reported_timestamp if state else 0.0
 
 
 class SourceCoordinator(DataUpdateCoordinator[dict[str, Reading]], ABC):
@@ -87,11 +97,12 @@ class SourceCoordinator(DataUpdateCoordinator[dict[str, Reading]], ABC):
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title, update_interval=interval)
 
     @abstractmethod
-    def reading(self, channel: str, max_age: float | None = None) -> Reading | None:
-        """Return a channel's latest reading, or None while the source is offline.
+    def reading(self, channel: str) -> Reading | None:
+        """Return a channel's latest reading, or None while the source is offline."""
 
-        `max_age` applies to entities, which are the only source that tells a reading's age.
-        """
+    @abstractmethod
+    def reported_at(self, channel: str) -> float:
+        """Return the POSIX time at which that reading came in."""
 
     @abstractmethod
     def async_watch(self, channels: Collection[str], action: CALLBACK_TYPE) -> CALLBACK_TYPE:
@@ -112,15 +123,20 @@ class LoggerCoordinator(SourceCoordinator):
         # Polling can be turned off, and the last value must then not stand for ever.
         self._max_age = 3 * self._interval + MINUTE
         self._polled_at: float | None = None
+        self._answered_at = 0.0
         self._refused_logins = 0
 
     @override
-    def reading(self, channel: str, max_age: float | None = None) -> Reading | None:
+    def reading(self, channel: str) -> Reading | None:
         if self._polled_at is None or not self.last_update_success:
             return None
         if self.hass.loop.time() - self._polled_at > self._max_age:
             return Reading(None, fault=Fault.STALE)
         return self.data.get(channel, _MISSING)
+
+    @override
+    def reported_at(self, channel: str) -> float:
+        return self._answered_at
 
     @override
     def async_watch(self, channels: Collection[str], action: CALLBACK_TYPE) -> CALLBACK_TYPE:
@@ -158,7 +174,7 @@ class LoggerCoordinator(SourceCoordinator):
             self._refused_logins = 0
             for flow in self.config_entry.async_get_active_flows(self.hass, {SOURCE_REAUTH}):
                 self.hass.config_entries.flow.async_abort(flow["flow_id"])
-        self._polled_at = self.hass.loop.time()
+        self._polled_at, self._answered_at = self.hass.loop.time(), time.time()
         return readings
 
     def _pause_after(self, error: LoggerError) -> float | None:
@@ -179,8 +195,12 @@ class EntityCoordinator(SourceCoordinator):
         super().__init__(hass, entry, None)
 
     @override
-    def reading(self, channel: str, max_age: float | None = None) -> Reading:
-        return read_entity(self.hass, channel, max_age)
+    def reading(self, channel: str) -> Reading:
+        return read_entity(self.hass, channel)
+
+    @override
+    def reported_at(self, channel: str) -> float:
+        return reported_at(self.hass, channel)
 
     @override
     def async_watch(self, channels: Collection[str], action: CALLBACK_TYPE) -> CALLBACK_TYPE:

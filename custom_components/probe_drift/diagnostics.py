@@ -1,6 +1,5 @@
 """Diagnostics of a source and its probes."""
 
-from dataclasses import asdict
 from typing import Any, Final
 
 from homeassistant.components.diagnostics import async_redact_data
@@ -13,6 +12,7 @@ from .engine.records import ProbeLog
 from .fleet.manager import FLEET
 from .probes.probe import Probe
 from .probes.summaries import log_summary, schedule_summary
+from .storage.format import conditions_json
 
 TO_REDACT: Final = {CONF_PASSWORD, CONF_SERIAL, CONF_URL, CONF_USERNAME, "note"}
 LATEST_RECORDS: Final = 100
@@ -25,16 +25,18 @@ async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: ProbeDr
 
 
 def _probe_diagnostics(probe: Probe) -> dict[str, Any]:
-    log, live, membrane = probe.logbook.log, probe.live, probe.model.compensation
+    log, live, compensation = probe.logbook.log, probe.live, probe.model.compensation
     latest = ProbeLog(log.calibrations[-LATEST_RECORDS:], log.maintenance[-LATEST_RECORDS:])
     return {
         **schedule_summary(probe),
         "config": dict(probe.entry.subentries[probe.id].data),
         "raw": live.raw,
-        "conditions": asdict(live.conditions),
-        "oxygen": live.estimate and live.estimate._asdict(),
-        "learned_membrane": membrane and repr(membrane),
-        "excursion": probe.excursion.as_stored(),
+        "conditions": conditions_json(live.conditions),
+        "estimate": live.estimate and live.estimate._asdict(),
+        "learned_compensation": compensation and repr(compensation),
+        "position": probe.position.as_stored(),
+        "evidence": probe.evidence.as_stored(),
+        "response_time": probe.response_time,
         "storage_trouble": probe.logbook.trouble,
         "calibration_count": len(log.calibrations),
         **log_summary(latest, probe.model),

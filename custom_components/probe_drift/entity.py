@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, override
+from typing import Any, Final, override
 
 from homeassistant.const import CONF_MODEL, CONF_URL
 from homeassistant.core import callback
@@ -14,6 +14,9 @@ from yarl import URL
 from .const import CONF_SERIAL, DOMAIN
 from .coordinator import ProbeDriftConfigEntry
 from .probes.probe import Probe, Topic
+
+# Not translated, since the pickers of actions and blueprints find probes by them.
+MODELS: Final = {"oxygen": "Dissolved-oxygen probe", "ph": "pH probe"}
 
 
 def source_device(entry: ProbeDriftConfigEntry) -> DeviceInfo:
@@ -56,7 +59,8 @@ class ProbeEntity(Entity):
         self._attr_device_info = DeviceInfo(
             identifiers={(DOMAIN, probe.id)},
             name=entry.subentries[probe.id].title,
-            model="Dissolved-oxygen probe",
+            model=MODELS[probe.quantity.name],
+            configuration_url=f"homeassistant://config/integrations/integration/{DOMAIN}#config_entry={entry.entry_id}",
             via_device_id=dr.async_get_device_id_by_identifier(
                 probe.hass, (DOMAIN, entry.entry_id), config_entry_id=entry.entry_id
             ),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any, TypedDict
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
@@ -32,6 +33,37 @@ def translate(hass: HomeAssistant, category: str, key: str, placeholders: Mappin
 def explain(hass: HomeAssistant, error: HomeAssistantError) -> str:
     """Return the message of a refusal or failure, to show in a dialog."""
     return translate(hass, "exceptions", f"{error.translation_key}.message", error.translation_placeholders)
+
+
+class Phrase(TypedDict):
+    """Words that each view translates by itself: a key, and plain text, numbers or a `{"date": POSIX time}`."""
+
+    key: str
+    values: dict[str, Any]
+
+
+def phrase(key: str, /, **values: Any) -> Phrase:
+    """Return one of our common strings, untranslated."""
+    return Phrase(key=f"common.{key}", values=values)
+
+
+def error_phrase(error: HomeAssistantError) -> Phrase:
+    """Return the message of a refusal or failure, untranslated."""
+    return Phrase(key=f"exceptions.{error.translation_key}.message", values=dict(error.translation_placeholders or {}))
+
+
+def say(hass: HomeAssistant, words: Phrase, *, markdown: bool = True) -> str:
+    """Return a phrase in the home's language, as Markdown or as plain text."""
+    escape = as_text if markdown else str
+    values = {
+        name: local_time(value["date"]).split()[0]
+        if isinstance(value, dict)
+        else escape(f"{value:g}" if isinstance(value, float) else str(value))
+        for name, value in words["values"].items()
+    }
+    category, _, key = words["key"].partition(".")
+    text = translate(hass, category, key, values)
+    return text if markdown else text.replace("**", "")
 
 
 def as_text(text: str) -> str:

@@ -1,5 +1,6 @@
 """The ways to fix a probe's repairs."""
 
+from operator import itemgetter
 from typing import Any
 
 from homeassistant.components.repairs import ConfirmRepairFlow, FlowType, RepairsFlow, RepairsFlowResult
@@ -7,14 +8,16 @@ from homeassistant.config_entries import SOURCE_RECONFIGURE, SubentryFlowContext
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
-from .const import SUBENTRY_PROBE
-from .fleet.issues import Issue
+from .const import DOMAIN, SUBENTRY_PROBE
+from .fleet.issues import Issue, placeholders
 from .fleet.manager import FLEET
 from .helpers import as_text, explain
+from .probes.config import CONF_EARLIER, CONF_PRESSURE
+from .storage.stand_ins import Span
 
 
 class ProbeRepairFlow(RepairsFlow):
-    """Asks first, then hands over to the wizard, ends an excursion, or starts a new log."""
+    """Asks first, then hands over to the wizard, takes the owner's word, or starts a new log."""
 
     def __init__(self, issue: Issue, probe_id: str) -> None:
         self._issue = issue
@@ -29,10 +32,11 @@ class ProbeRepairFlow(RepairsFlow):
         try:
             probe = self.hass.data[FLEET].probe(self._probe_id)
             if user_input is None:
-                placeholders = {"name": probe.name, "probe": as_text(probe.name), "path": str(probe.logbook.path)}
-                return self.async_show_form(step_id="confirm", description_placeholders=placeholders)
+                return self.async_show_form(step_id="confirm", description_placeholders=placeholders(probe))
             if self._issue is Issue.CHECK_POSITION:
-                probe.async_put_back()
+                await self.hass.data[FLEET].calibrator(probe.id).async_put_back()
+            elif self._issue is Issue.JUMPED:
+                probe.async_trust()
             elif self._issue is Issue.LOG_DAMAGED:
                 await probe.logbook.async_start_afresh()
             else:
@@ -50,7 +54,35 @@ class ProbeRepairFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
 
+class ElevationRepairFlow(RepairsFlow):
+    """Asks whether the calibrations so far were made at the old elevation."""
+
+    def __init__(self, probe_id: str, before: Span) -> None:
+        self._probe_id = probe_id
+        self._before = before
+
+    async def async_step_init(self, user_input: dict[str, Any] | None = None) -> RepairsFlowResult:
+        """Ask."""
+        return self.async_show_menu(step_id="init", menu_options=["corrected", "moved"])
+
+    async def async_step_corrected(self, user_input: dict[str, Any] | None = None) -> RepairsFlowResult:
+        """Leave the past at the new elevation."""
+        return self.async_create_entry(data={})
+
+    async def async_step_moved(self, user_input: dict[str, Any] | None = None) -> RepairsFlowResult:
+        """Put the past back at the old elevation."""
+        for entry in self.hass.config_entries.async_entries(DOMAIN):
+            if subentry := entry.subentries.get(self._probe_id):
+                pressure = subentry.data.get(CONF_PRESSURE, {})
+                spans = sorted([*pressure.get(CONF_EARLIER, ()), self._before._asdict()], key=itemgetter("until"))
+                data = {**subentry.data, CONF_PRESSURE: {**pressure, CONF_EARLIER: spans}}
+                self.hass.config_entries.async_update_subentry(entry, subentry, data=data)
+        return self.async_create_entry(data={})
+
+
 async def async_create_fix_flow(hass: HomeAssistant, issue_id: str, data: dict[str, Any]) -> RepairsFlow:
     """Return the flow that fixes a repair."""
     issue = Issue(data["issue"])
+    if issue is Issue.ELEVATION_CHANGED:
+        return ElevationRepairFlow(data["probe_id"], Span(data["until"], data["pressure"]))
     return ConfirmRepairFlow() if issue is Issue.LOG_RECOVERED else ProbeRepairFlow(issue, data["probe_id"])

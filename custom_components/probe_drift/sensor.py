@@ -1,7 +1,7 @@
 """A probe's sensors."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Final, override
 
@@ -13,10 +13,12 @@ from homeassistant.util import dt as dt_util
 
 from .const import DAY, Z_95
 from .coordinator import ProbeDriftConfigEntry
-from .engine.oxygen.kinds import OxygenUnit
+from .engine.quantities import QUANTITIES
+from .engine.quantity import Output
 from .entity import ProbeEntity, ProbeEntityDescription
 from .fleet.manager import FLEET
 from .probes.probe import Probe, Topic
+from .probes.response import response_times
 from .probes.status import Status
 
 PARALLEL_UPDATES = 0
@@ -29,7 +31,8 @@ class ProbeSensorDescription(ProbeEntityDescription, SensorEntityDescription):
     """Describes a sensor of a probe."""
 
     value_fn: Callable[[Probe], Value]
-    unit_fn: Callable[[str], str] | None = None
+    # From the units of the signal and of the level.
+    unit_fn: Callable[[str, str], str] | None = None
     # A slow value moves only by more than this share of itself, to spare the recorder a row at every poll.
     deadband: float = 0.0
 
@@ -46,43 +49,38 @@ def _moment(time: float | None) -> datetime | None:
     return None if time is None else dt_util.utc_from_timestamp(time)
 
 
+def _output_sensors(index: int, output: Output) -> tuple[ProbeSensorDescription, ProbeSensorDescription]:
+    """Return the sensors of an estimate's value or concentration, and of its ±."""
+
+    def part(offset: int, digits: int, factor: float) -> Callable[[Probe], Value]:
+        return lambda probe: _rounded(probe.live.estimate and probe.live.estimate[2 * index + offset], digits, factor)
+
+    value = ProbeSensorDescription(
+        key=output.key,
+        topic=Topic.READING,
+        needs_source=True,
+        device_class=SensorDeviceClass(output.key) if output.key in SensorDeviceClass else None,
+        native_unit_of_measurement=output.unit,
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=output.digits,
+        value_fn=part(0, 3, 1.0),
+    )
+    uncertainty = replace(
+        value,
+        key=f"{output.key}_uncertainty",
+        device_class=None,
+        state_class=None,
+        deadband=0.05,
+        value_fn=part(1, output.digits + 1, Z_95),
+    )
+    return value, uncertainty
+
+
+OUTPUT_SENSORS: Final = {
+    name: [sensor for numbered in enumerate(quantity.outputs) for sensor in _output_sensors(*numbered)]
+    for name, quantity in QUANTITIES.items()
+}
 SENSORS: Final = (
-    ProbeSensorDescription(
-        key="oxygen_saturation",
-        topic=Topic.READING,
-        needs_source=True,
-        native_unit_of_measurement=UnitOfRatio.PERCENTAGE,
-        state_class=SensorStateClass.MEASUREMENT,
-        suggested_display_precision=1,
-        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.value, 3),
-    ),
-    ProbeSensorDescription(
-        key="oxygen_saturation_uncertainty",
-        topic=Topic.READING,
-        needs_source=True,
-        native_unit_of_measurement=UnitOfRatio.PERCENTAGE,
-        suggested_display_precision=1,
-        deadband=0.05,
-        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.std, 2, Z_95),
-    ),
-    ProbeSensorDescription(
-        key="dissolved_oxygen",
-        topic=Topic.READING,
-        needs_source=True,
-        native_unit_of_measurement=OxygenUnit.MG_PER_L.value,
-        state_class=SensorStateClass.MEASUREMENT,
-        suggested_display_precision=2,
-        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.concentration, 3),
-    ),
-    ProbeSensorDescription(
-        key="dissolved_oxygen_uncertainty",
-        topic=Topic.READING,
-        needs_source=True,
-        native_unit_of_measurement=OxygenUnit.MG_PER_L.value,
-        suggested_display_precision=2,
-        deadband=0.05,
-        value_fn=lambda probe: _rounded(probe.live.estimate and probe.live.estimate.concentration_std, 3, Z_95),
-    ),
     ProbeSensorDescription(
         key="status",
         topic=Topic.READING,
@@ -105,21 +103,21 @@ SENSORS: Final = (
         topic=Topic.READING,
         needs_source=True,
         entity_category=EntityCategory.DIAGNOSTIC,
-        unit_fn=lambda unit: unit,
+        unit_fn=lambda unit, _: unit,
         value_fn=lambda probe: _significant(probe.live.raw, 7),
     ),
     ProbeSensorDescription(
         key="baseline",
         topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
-        unit_fn=lambda unit: unit,
+        unit_fn=lambda unit, _: unit,
         value_fn=lambda probe: _significant(probe.plan.baseline, 3),
     ),
     ProbeSensorDescription(
         key="sensitivity",
         topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
-        unit_fn=lambda unit: f"{unit}/%",
+        unit_fn=lambda unit, level: f"{unit}/{level}",
         value_fn=lambda probe: _significant(probe.plan.sensitivity, 4),
     ),
     ProbeSensorDescription(
@@ -141,6 +139,15 @@ SENSORS: Final = (
         value_fn=lambda probe: _rounded(probe.plan.interval, 2, 1 / DAY),
     ),
     ProbeSensorDescription(
+        key="response_time",
+        topic=Topic.LOG,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        device_class=SensorDeviceClass.DURATION,
+        native_unit_of_measurement=UnitOfTime.SECONDS,
+        suggested_display_precision=0,
+        value_fn=lambda probe: next(reversed(response_times(probe.logbook.log)), None),
+    ),
+    ProbeSensorDescription(
         key="last_calibration",
         topic=Topic.PLAN,
         entity_category=EntityCategory.DIAGNOSTIC,
@@ -155,7 +162,8 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors of an entry's probes."""
     for probe in hass.data[FLEET].probes_of(entry):
-        async_add_entities((ProbeSensor(probe, description) for description in SENSORS), config_subentry_id=probe.id)
+        descriptions = (*OUTPUT_SENSORS[probe.quantity.name], *SENSORS)
+        async_add_entities((ProbeSensor(probe, each) for each in descriptions), config_subentry_id=probe.id)
 
 
 class ProbeSensor(ProbeEntity, SensorEntity):
@@ -167,7 +175,7 @@ class ProbeSensor(ProbeEntity, SensorEntity):
         super().__init__(probe, description)
         self._value: Value = None
         if description.unit_fn and probe.config.unit:
-            self._attr_native_unit_of_measurement = description.unit_fn(probe.config.unit)
+            self._attr_native_unit_of_measurement = description.unit_fn(probe.config.unit, probe.quantity.units[-1])
 
     @property
     @override

@@ -16,18 +16,40 @@ from homeassistant.util.ulid import ulid_now
 
 from .automations.respond import RESPOND, async_respond
 from .const import DOMAIN
-from .engine.oxygen.kinds import OxygenUnit, PointKind
-from .engine.records import CalibrationRecord, Coefficients, Conditions, MaintenanceKind, MaintenanceRecord, Point
+from .engine.inputs.validity import TEMPERATURE_RANGE
+from .engine.quantities import QUANTITIES
+from .engine.records import (
+    REFERENCE,
+    CalibrationRecord,
+    Coefficients,
+    Conditions,
+    MaintenanceKind,
+    MaintenanceRecord,
+    Point,
+    ProbeLog,
+)
 from .fleet.manager import FLEET
-from .helpers import refusal
+from .helpers import refusal, say
 from .probes.probe import Probe
-from .probes.recording import async_reference_point, async_review, check_not_future, read_reference, recording_time
+from .probes.recording import (
+    async_reference_point,
+    async_review,
+    check_not_future,
+    read_reference,
+    recording_time,
+    reference_unit,
+    trusted_conditions,
+)
+from .probes.sampling import standards_of
+from .probes.steps import STEPS
 from .probes.summaries import calibration_summary, log_summary, schedule_summary
+from .probes.view import view
 from .storage.logbook import adding, marking
 
 ATTR_ACCURACY: Final = "accuracy"
 ATTR_AIR: Final = "air"
 ATTR_ASSUME_ZERO: Final = "assume_zero"
+ATTR_BUFFERS: Final = "buffers"
 ATTR_COVARIANCE: Final = "covariance"
 ATTR_KIND: Final = "kind"
 ATTR_NOTE: Final = "note"
@@ -37,6 +59,7 @@ ATTR_REFERENCE: Final = "reference"
 ATTR_REFERENCE_ENTITY: Final = "reference_entity_id"
 ATTR_REFERENCES: Final = "references"
 ATTR_SAMPLES: Final = "samples"
+ATTR_STEP: Final = "step"
 ATTR_TEMPERATURE: Final = "temperature"
 ATTR_TIME: Final = "time"
 ATTR_UNIT: Final = "unit"
@@ -44,6 +67,11 @@ ATTR_ZERO: Final = "zero"
 COEFFICIENTS: Final = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
 
 MAX_SAMPLES: Final = 1000
+_FROM_SAMPLES: Final = frozenset({ATTR_AIR, ATTR_ZERO, ATTR_SAMPLES, ATTR_REFERENCES, ATTR_BUFFERS})
+_FROM_COEFFICIENTS: Final = frozenset({*COEFFICIENTS, ATTR_COVARIANCE})
+_WAYS: Final = (_FROM_SAMPLES, _FROM_COEFFICIENTS, {ATTR_REFERENCE}, {ATTR_REFERENCE_ENTITY})
+EARLIEST_YEAR: Final = 1971
+LATEST_YEAR: Final = 8999
 
 
 def _finite(value: object) -> float:
@@ -51,6 +79,12 @@ def _finite(value: object) -> float:
     if isinstance(value, bool) or not math.isfinite(number):
         raise probatio.Invalid("expected a finite number")
     return number
+
+
+def _unit(spelling: str) -> str:
+    if not any(quantity.unit_named(spelling) for quantity in QUANTITIES.values()):
+        raise probatio.Invalid("expected a unit such as %, mg/L or pH")
+    return spelling
 
 
 _NUMBERS = probatio.All(cv.ensure_list, probatio.Length(min=1, max=MAX_SAMPLES), [_finite])
@@ -63,15 +97,24 @@ _NEW_RECORD = PROBE.extend(
 MAINTENANCE = _NEW_RECORD.extend({probatio.Required(ATTR_KIND): probatio.Coerce(MaintenanceKind)})
 CALIBRATION = _NEW_RECORD.extend(
     {
-        **{probatio.Optional(key): _NUMBERS for key in (ATTR_AIR, ATTR_ZERO, ATTR_SAMPLES, ATTR_REFERENCES)},
+        **{probatio.Optional(key): _NUMBERS for key in _FROM_SAMPLES},
         **{
             probatio.Optional(key): _finite
             for key in (*COEFFICIENTS, ATTR_COVARIANCE, ATTR_REFERENCE, ATTR_TEMPERATURE, ATTR_PRESSURE)
         },
         probatio.Optional(ATTR_REFERENCE_ENTITY): cv.entity_id,
-        probatio.Optional(ATTR_UNIT, default=OxygenUnit.PERCENT.value): probatio.Coerce(OxygenUnit),
+        probatio.Optional(ATTR_UNIT): probatio.All(cv.string, _unit),
         probatio.Optional(ATTR_ACCURACY): probatio.All(_finite, probatio.Range(min=0)),
         probatio.Optional(ATTR_ASSUME_ZERO, default=False): cv.boolean,
+    }
+)
+STEP = PROBE.extend(
+    {
+        probatio.Optional(ATTR_STEP, default="next"): probatio.In(STEPS),
+        probatio.Optional(ATTR_KIND): probatio.Coerce(MaintenanceKind),
+        probatio.Optional(ATTR_TEMPERATURE): probatio.All(_finite, probatio.Range(*TEMPERATURE_RANGE)),
+        **{probatio.Optional(key): cv.string for key in ("method", "point")},
+        **{probatio.Optional(key): _finite for key in (ATTR_REFERENCE, "signal")},
     }
 )
 
@@ -81,6 +124,7 @@ def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     changing = partial(async_register_admin_service, hass, DOMAIN)
     changing("record_calibration", _async_record_calibration, CALIBRATION, SupportsResponse.OPTIONAL)
+    changing("calibrate", _async_calibrate, STEP, SupportsResponse.OPTIONAL)
     changing("record_service", _async_record_maintenance, MAINTENANCE, SupportsResponse.OPTIONAL)
     changing("exclude_calibration", partial(_async_mark, excluded=True), RECORD)
     changing("restore_calibration", partial(_async_mark, excluded=False), RECORD)
@@ -99,20 +143,32 @@ def _probe(call: ServiceCall) -> Probe:
     raise refusal("not_a_probe", device=device.name_by_user or device.name or device.id)
 
 
+async def _async_calibrate(call: ServiceCall) -> ServiceResponse:
+    calibrator = call.hass.data[FLEET].calibrator(_probe(call).id)
+    await STEPS[call.data[ATTR_STEP]](calibrator, call.data)
+    shown = view(calibrator)
+    message = " ".join(say(call.hass, each, markdown=False) for each in (shown["error"], *shown["text"]) if each)
+    return {"step": shown["step"], "message": message, "choices": [button["data"] for button in shown["buttons"]]}
+
+
 async def _async_record_calibration(call: ServiceCall) -> ServiceResponse:
     probe = _probe(call)
-    record = await async_calibration_from(probe, call.data)
+    (record,) = probe.logbook.stand_ins.stamp(ProbeLog((await _async_calibration_from(probe, call.data),))).calibrations
     review = await async_review(probe, record)
     has_zero = review.calibration.baseline_measured or probe.model.line_known or probe.model.calibrated
     if not has_zero and not call.data[ATTR_ASSUME_ZERO]:
         raise refusal("zero_needed")
     await probe.logbook.async_amend(adding(record))
-    return calibration_summary(record, probe.model) | {"deviation": review.deviation, "surprising": review.surprising}
+    return calibration_summary(record, probe.model) | {
+        "deviation": review.deviation,
+        "surprising": review.surprising,
+        "doubts": [doubt.key for doubt in review.doubts],
+    }
 
 
 async def _async_record_maintenance(call: ServiceCall) -> ServiceResponse:
     probe = _probe(call)
-    record = maintenance_from(probe, call.data)
+    record = _maintenance_from(probe, call.data)
     await probe.logbook.async_amend(adding(record))
     return {"id": record.id}
 
@@ -134,19 +190,12 @@ async def _async_get_schedule(call: ServiceCall) -> ServiceResponse:
     return {"probes": [schedule_summary(probe) for probe in probes]}
 
 
-_FROM_SAMPLES: Final = frozenset({ATTR_AIR, ATTR_ZERO, ATTR_SAMPLES, ATTR_REFERENCES})
-_FROM_COEFFICIENTS: Final = frozenset({*COEFFICIENTS, ATTR_COVARIANCE})
-_WAYS: Final = (_FROM_SAMPLES, _FROM_COEFFICIENTS, {ATTR_REFERENCE}, {ATTR_REFERENCE_ENTITY})
-EARLIEST_YEAR: Final = 1971
-LATEST_YEAR: Final = 8999
-
-
-def maintenance_from(probe: Probe, data: Mapping[str, Any]) -> MaintenanceRecord:
+def _maintenance_from(probe: Probe, data: Mapping[str, Any]) -> MaintenanceRecord:
     """Return the maintenance that an action describes."""
     return MaintenanceRecord(id=ulid_now(), time=_time(probe, data), kind=data[ATTR_KIND], note=data[ATTR_NOTE])
 
 
-async def async_calibration_from(probe: Probe, data: Mapping[str, Any]) -> CalibrationRecord:
+async def _async_calibration_from(probe: Probe, data: Mapping[str, Any]) -> CalibrationRecord:
     """Return the calibration that an action describes, in exactly one of the ways."""
     if sum(not way.isdisjoint(data) for way in _WAYS) != 1:
         raise refusal("one_way_only")
@@ -158,7 +207,7 @@ async def async_calibration_from(probe: Probe, data: Mapping[str, Any]) -> Calib
     if ATTR_TIME in data:
         raise refusal("reference_is_now")
     if ATTR_REFERENCE in data:
-        value, unit = data[ATTR_REFERENCE], data[ATTR_UNIT]
+        value, unit = data[ATTR_REFERENCE], _unit_of(probe, data)
     else:
         value, unit = read_reference(probe, data[ATTR_REFERENCE_ENTITY])
     point = await async_reference_point(probe, value, unit, data.get(ATTR_ACCURACY))
@@ -176,10 +225,13 @@ def _time(probe: Probe, data: Mapping[str, Any]) -> float:
 
 def _conditions(probe: Probe, data: Mapping[str, Any]) -> Conditions:
     # Today's sensors say nothing about a day in the past.
-    known = Conditions() if ATTR_TIME in data else probe.surroundings.read()
-    return Conditions(
-        data.get(ATTR_TEMPERATURE, known.temperature), data.get(ATTR_PRESSURE, known.pressure), known.salinity
-    )
+    known = Conditions() if ATTR_TIME in data else trusted_conditions(probe)
+    given = {name: data[name] for name in (ATTR_TEMPERATURE, ATTR_PRESSURE) if name in data}
+    return replace(known, assumed=known.assumed.difference(given), **given)
+
+
+def _unit_of(probe: Probe, data: Mapping[str, Any]) -> str:
+    return reference_unit(probe, data.get(ATTR_UNIT, probe.quantity.units[-1]), ATTR_REFERENCE)
 
 
 def _coefficients(probe: Probe, data: Mapping[str, Any]) -> Coefficients:
@@ -193,24 +245,19 @@ def _coefficients(probe: Probe, data: Mapping[str, Any]) -> Coefficients:
 
 
 def _points(probe: Probe, data: Mapping[str, Any]) -> tuple[Point, ...]:
-    samples, references = data.get(ATTR_SAMPLES, []), data.get(ATTR_REFERENCES, [])
+    kind, levels = ("buffer", ATTR_BUFFERS) if ATTR_BUFFERS in data else (REFERENCE, ATTR_REFERENCES)
+    samples, references = data.get(ATTR_SAMPLES, []), data.get(levels, [])
     if len(samples) != len(references):
         raise refusal("unpaired_samples", samples=str(len(samples)), references=str(len(references)))
-    conditions = _conditions(probe, data)
-    arranged = [
-        Point(kind=kind, samples=tuple(data[key]), conditions=conditions)
-        for key, kind in ((ATTR_AIR, PointKind.AIR), (ATTR_ZERO, PointKind.ZERO))
-        if key in data
-    ]
-    compared = [
-        Point(
-            kind=PointKind.REFERENCE,
-            samples=(sample,),
-            conditions=conditions,
-            reference=reference,
-            unit=data[ATTR_UNIT],
-            accuracy=data.get(ATTR_ACCURACY),
+    point = partial(Point, conditions=_conditions(probe, data))
+    points = [point(kind=key, samples=tuple(data[key])) for key in (ATTR_AIR, ATTR_ZERO) if key in data]
+    points += [
+        point(
+            kind=kind, samples=(sample,), reference=level, unit=_unit_of(probe, data), accuracy=data.get(ATTR_ACCURACY)
         )
-        for sample, reference in zip(samples, references, strict=True)
+        for sample, level in zip(samples, references, strict=True)
     ]
-    return (*arranged, *compared)
+    for each in points:
+        if each.kind != REFERENCE and not standards_of(probe, each.kind):
+            raise refusal("other_quantity", name=each.kind)
+    return tuple(points)

@@ -2,10 +2,13 @@ record_calibration:
   fields:
     device_id: &probe
       required: true
-      selector:
+      selector: &probes
         device:
-          integration: probe_drift
-          model: Dissolved-oxygen probe
+          filter:
+            - integration: probe_drift
+              model: Dissolved-oxygen probe
+            - integration: probe_drift
+              model: pH probe
     time: &time
       selector:
         datetime:
@@ -26,7 +29,7 @@ record_calibration:
         unit:
           selector:
             select:
-              options: ["%", "mg/L"]
+              options: ["%", "mg/L", "pH"]
         accuracy:
           selector: *number
     from_samples:
@@ -43,6 +46,9 @@ record_calibration:
         samples:
           selector: *numbers
         references:
+          selector: *numbers
+        buffers:
+          example: "[7.00, 10.01]"
           selector: *numbers
     from_coefficients:
       collapsed: true
@@ -75,6 +81,36 @@ record_calibration:
         assume_zero:
           selector:
             boolean:
+
+calibrate:
+  fields:
+    device_id: *probe
+    step:
+      default: next
+      selector:
+        select:
+          translation_key: step
+          options: [next, start, measure, redo, accept, maintained, save, discard, back_in_water]
+    method:
+      selector:
+        select:
+          translation_key: method
+          options: [calibrate_air, calibrate_full, calibrate_buffer, calibrate_buffers]
+    point:
+      selector:
+        select:
+          options: [air, zero, buffer]
+    reference:
+      selector: *number
+    temperature:
+      selector: *number
+    signal:
+      selector: *number
+    kind:
+      selector:
+        select:
+          translation_key: service_kind
+          options: [cleaned, new_electrolyte, new_membrane, new_probe, new_scale]
 
 record_service:
   fields:
@@ -115,8 +151,7 @@ respond_to_alarm:
         entity:
           domain: automation
     device_id:
-      <<: *probe
-      required: false
+      selector: *probes
     notify:
       selector:
         entity:

@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from itertools import chain
 from string import Formatter
 
 import pytest
@@ -10,18 +11,19 @@ import yaml
 
 from custom_components.probe_drift.automations.messages import News
 from custom_components.probe_drift.binary_sensor import BINARY_SENSORS
+from custom_components.probe_drift.button import BUTTONS
 from custom_components.probe_drift.config_flow import ProbeDriftConfigFlow
 from custom_components.probe_drift.engine import quantities, tables
 from custom_components.probe_drift.engine.drift import MODELS
-from custom_components.probe_drift.engine.oxygen.membrane import PRESETS
 from custom_components.probe_drift.engine.records import MaintenanceKind
 from custom_components.probe_drift.engine.schedule.budget import Measure, Rule
 from custom_components.probe_drift.fleet.issues import Issue
 from custom_components.probe_drift.flows.menu import ProbeSubentryFlow
 from custom_components.probe_drift.loggers import Make
-from custom_components.probe_drift.probes.config import CONDITIONS, Origin
+from custom_components.probe_drift.probes.config import CONDITIONS, PROBE_TYPES, Origin
 from custom_components.probe_drift.probes.status import Status
-from custom_components.probe_drift.sensor import SENSORS
+from custom_components.probe_drift.probes.steps import STEPS
+from custom_components.probe_drift.sensor import OUTPUT_SENSORS, SENSORS
 
 from .files import INTEGRATION
 
@@ -59,7 +61,7 @@ def test_exceptions_and_their_placeholders():
 
 
 def test_entities_and_their_states():
-    used = {"sensor": SENSORS, "binary_sensor": BINARY_SENSORS}
+    used = {"sensor": [*SENSORS, *chain(*OUTPUT_SENSORS.values())], "button": BUTTONS, "binary_sensor": BINARY_SENSORS}
     for platform, descriptions in used.items():
         assert set(STRINGS["entity"][platform]) == {description.key for description in descriptions}
         without_class = {description.key for description in descriptions if not description.device_class}
@@ -80,12 +82,17 @@ def test_selectors():
         "make": set(Make),
         "model": set(MODELS),
         "measure": set(Measure),
-        "probe_type": set(PRESETS),
+        "probe_type": set(PROBE_TYPES),
         "service_kind": set(MaintenanceKind),
         "scale": {"same", "changed"},
         "date_order": {"dmy", "mdy", "ymd"},
         "decimal": {"point", "comma"},
         **{f"{quantity}_source": set(Origin) for quantity in CONDITIONS},
+        "salinity_source": {*Origin, "sea"},
+        "past": {"correction", "change"},
+        "corrected": {"pressure", "salinity"},
+        "method": {method for each in quantities.QUANTITIES.values() for method in each.methods},
+        "step": set(STEPS),
     }
 
 
@@ -96,11 +103,26 @@ def test_issues_and_actions():
 
 
 def test_common_strings():
-    composed = {f"kind_{kind}" for kind in ("zero_and_air", "air", "reference", "coefficients")}
+    composed = {f"kind_{kind}" for kind in ("zero_and_air", "air", "buffer", "reference", "coefficients")}
     composed |= {key for quantity in quantities.QUANTITIES.values() for key in quantity.remarks}
     composed |= {"hindsight_oxygen_saturation", "hindsight_dissolved_oxygen"}
     composed |= {f"alarm_{news}" for news in News}
     asked = [call.args[2] for call in calls("translate") if ast.unparse(call.args[1]) == "'common'"]
+    asked += [call.args[0] for call in calls("phrase")]
+    # The calibration's tests render every step, and so check the keys that are put together there.
+    patterns = [
+        "".join(part.value if isinstance(part, ast.Constant) else r"\w+" for part in key.values)
+        for key in asked
+        if isinstance(key, ast.JoinedStr) and isinstance(key.values[0], ast.Constant)
+    ]
+    composed |= {key for key in STRINGS["common"] if re.fullmatch("|".join(patterns), key)}
+    composed |= {
+        f"{step}_{each.kind}"
+        for step in ("place", "measuring")
+        for quantity in quantities.QUANTITIES.values()
+        for each in quantity.standards
+    }
+    composed |= {f"{name}_{quantity}" for name in ("sensitivity", "baseline") for quantity in quantities.QUANTITIES}
     assert {key.value for key in asked if isinstance(key, ast.Constant)} | composed <= set(STRINGS["common"])
     # The card's own tests check its texts.
     assert {key for key in STRINGS["common"] if not key.startswith("card_")} <= LITERALS | composed

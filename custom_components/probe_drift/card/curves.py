@@ -27,7 +27,9 @@ BASELINE_SPAN: Final = 5.0
 type Row = list[float]
 
 
-def curves(log: ProbeLog, model: ProbeModel, quantity: Quantity, plot: str | None, until: float) -> dict[str, Any] | None:
+def curves(
+    log: ProbeLog, model: ProbeModel, quantity: Quantity, plot: str | None, until: float
+) -> dict[str, Any] | None:
     """Return one coefficient's calibrations, model and forecast, or None if there is none. Slow for a long log."""
     if (last := model.last_calibration) is None:
         return None

@@ -41,7 +41,7 @@ def snapshot(device: DeviceEntry, probe: Probe | None) -> dict[str, Any]:
         "saturation": intervals.get("oxygen_saturation"),
         "concentration": intervals.get("dissolved_oxygen"),
         "temperature": _rounded(live.conditions.temperature, 1),
-        "temperature_fixed": probe.config.temperature.value is not None,
+        "temperature_fixed": "temperature" in probe.live.conditions.assumed,
         "alarm": _alarm(fleet.alarms[probe.id]),
         "departure": _departure(plan.departure),
         "water_changed": _departure(plan.water_changed),

@@ -1,16 +1,22 @@
 """The repairs that a probe raises."""
 
+import time
 from enum import StrEnum
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN
-from ..helpers import as_text
-from ..probes.excursion import Phase
+from ..helpers import as_text, phrase, say
+from ..probes.config import CONF_PRESSURE, Origin
 from ..probes.plan import RULE_UNCALIBRATED
+from ..probes.position import Phase
 from ..probes.probe import Probe
+from ..probes.status import Status
 from ..storage.log_file import Trouble
+
+# hPa, or about 40 m.
+NEGLIGIBLE_PRESSURE = 5.0
 
 
 class Issue(StrEnum):
@@ -19,6 +25,9 @@ class Issue(StrEnum):
     OVERDUE = "overdue"
     UNCALIBRATED = "uncalibrated"
     CHECK_POSITION = "check_position"
+    JUMPED = "jumped"
+    DISAGREEMENT = "disagreement"
+    ELEVATION_CHANGED = "elevation_changed"
     MEMBRANE_SPENT = "membrane_spent"
     LOG_RECOVERED = "log_recovered"
     LOG_DAMAGED = Trouble.DAMAGED.value
@@ -27,7 +36,14 @@ class Issue(StrEnum):
 
 
 _UNFIXABLE = {Issue.MEMBRANE_SPENT, Issue.LOG_NEWER, Issue.LOG_UNREADABLE}
-_GRAVE = {Issue.CHECK_POSITION, Issue.LOG_DAMAGED, Issue.LOG_NEWER, Issue.LOG_UNREADABLE}
+_GRAVE = {
+    Issue.JUMPED,
+    Issue.DISAGREEMENT,
+    Issue.CHECK_POSITION,
+    Issue.LOG_DAMAGED,
+    Issue.LOG_NEWER,
+    Issue.LOG_UNREADABLE,
+}
 
 
 @callback
@@ -39,7 +55,9 @@ def async_sync_issues(probe: Probe, *, reminders: bool) -> None:
     wanted = {
         Issue.OVERDUE: remind and not uncalibrated,
         Issue.UNCALIBRATED: remind and uncalibrated,
-        Issue.CHECK_POSITION: enabled and probe.excursion.in_doubt,
+        Issue.CHECK_POSITION: enabled and probe.position.in_doubt,
+        Issue.JUMPED: enabled and bool(probe.inputs.jumped),
+        Issue.DISAGREEMENT: enabled and probe.live.status is Status.DISAGREEMENT,
         Issue.MEMBRANE_SPENT: enabled and health is not None and health.nearly_spent,
         **{Issue(trouble): probe.logbook.trouble is trouble for trouble in Trouble},
     }
@@ -47,26 +65,47 @@ def async_sync_issues(probe: Probe, *, reminders: bool) -> None:
         if not holds:
             ir.async_delete_issue(probe.hass, DOMAIN, f"{issue}_{probe.id}")
         # Someone who is in the wizard needs no reminder to open it.
-        elif probe.excursion.phase is not Phase.OUT:
+        elif probe.position.phase is not Phase.OUT:
             async_raise_issue(probe, issue)
 
 
 @callback
-def async_raise_issue(probe: Probe, issue: Issue) -> None:
+def async_raise_issue(probe: Probe, issue: Issue, **data: float) -> None:
     """Raise one repair. It is stored, so a restart neither raises it anew nor forgets that it was ignored."""
     ir.async_create_issue(
         probe.hass,
         DOMAIN,
         f"{issue}_{probe.id}",
         config_entry_id=probe.entry.entry_id,
-        data={"issue": issue.value, "probe_id": probe.id},
+        data={"issue": issue.value, "probe_id": probe.id, **data},
         is_fixable=issue not in _UNFIXABLE,
         is_persistent=True,
         severity=ir.IssueSeverity.ERROR if issue in _GRAVE else ir.IssueSeverity.WARNING,
         translation_key=issue.value,
-        # Titles are plain text, and descriptions are Markdown.
-        translation_placeholders={"name": probe.name, "probe": as_text(probe.name), "path": str(probe.logbook.path)},
+        translation_placeholders=placeholders(probe),
     )
+
+
+def placeholders(probe: Probe) -> dict[str, str]:
+    """Return what the repairs' texts may name. Titles are plain text, and descriptions are Markdown."""
+    return {
+        "name": probe.name,
+        "probe": as_text(probe.name),
+        "path": str(probe.logbook.path),
+        "inputs": ", ".join(say(probe.hass, phrase(f"input_{name}")) for name in probe.inputs.jumped),
+        "advice": say(probe.hass, phrase(f"spent_{probe.quantity.name}")),
+    }
+
+
+@callback
+def async_note_elevation(probe: Probe) -> None:
+    """Ask whether a change of the home's elevation was a correction, as it is taken to be, or a move."""
+    source = probe.config.sources.get(CONF_PRESSURE)
+    now = probe.inputs.surroundings.stand_ins.now(CONF_PRESSURE) if source and source.origin is Origin.NONE else None
+    before, probe.evidence.home_pressure = probe.evidence.home_pressure, now
+    asked = ir.async_get(probe.hass).async_get_issue(DOMAIN, f"{Issue.ELEVATION_CHANGED}_{probe.id}")
+    if before and now and abs(now - before) > NEGLIGIBLE_PRESSURE and probe.model.calibrated and not asked:
+        async_raise_issue(probe, Issue.ELEVATION_CHANGED, until=time.time(), pressure=before)
 
 
 @callback

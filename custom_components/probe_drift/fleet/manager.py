@@ -3,33 +3,47 @@
 import asyncio
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Final
+from typing import Final, NamedTuple
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.signal_type import SignalType
 
 from ..automations.responder import Responder
 from ..const import DOMAIN
 from ..coordinator import ProbeDriftConfigEntry
+from ..engine.inputs.validity import ATMOSPHERE
 from ..engine.probe_model import ProbeSettings
 from ..helpers import refusal
 from ..hindsight.publisher import Publisher
 from ..probes.alarm import ProbeAlarm
-from ..probes.excursion import STORED, Excursion
+from ..probes.calibrator import Calibrator
+from ..probes.config import CONF_PRESSURE, CONF_SALINITY
+from ..probes.evidence import Evidence
+from ..probes.position import STORED, Position
 from ..probes.probe import Probe, Topic
+from ..probes.run import Run
 from ..storage.logbook import Logbook
 from ..storage.state import StateStore
-from .issues import Issue, async_clear_issues, async_raise_issue, async_sync_issues
+from .issues import Issue, async_clear_issues, async_note_elevation, async_raise_issue, async_sync_issues
 from .planner import Planner
 from .settings import Settings
 
 FLEET: Final[HassKey[Fleet]] = HassKey(DOMAIN)
 # Sent with a probe's id when it is loaded or unloaded, and when its plan changes.
 SIGNAL_PROBE_CHANGED: Final[SignalType[str]] = SignalType(f"{DOMAIN}_probe_changed")
+
+
+class _Lasting(NamedTuple):
+    """What a probe keeps through a reload."""
+
+    logbook: Logbook
+    evidence: Evidence
+    position: Position
+    calibrator: Calibrator
 
 
 class Fleet:
@@ -43,8 +57,7 @@ class Fleet:
         self._hass = hass
         self.store = store
         self._planner = Planner(hass, store)
-        self._logbooks: dict[str, Logbook] = {}
-        self._excursions: dict[str, Excursion] = {}
+        self._lasting: dict[str, _Lasting] = {}
         self._publishers: dict[str, Publisher] = {}
         self._timers: list[CALLBACK_TYPE] = []
         # Fits in parallel would only take turns at the interpreter, and crowd the event loop out.
@@ -60,6 +73,10 @@ class Fleet:
     def probes_of(self, entry: ProbeDriftConfigEntry) -> list[Probe]:
         """Return an entry's running probes."""
         return [probe for probe in self.probes.values() if probe.entry is entry]
+
+    def calibrator(self, probe_id: str) -> Calibrator:
+        """Return what leads a running probe through its calibrations, or raise ServiceValidationError."""
+        return self._lasting[self.probe(probe_id).id].calibrator
 
     def publisher(self, probe_id: str) -> Publisher:
         """Return the keeper of a probe's history."""
@@ -79,43 +96,44 @@ class Fleet:
             entry.async_on_unload(probe.async_listen(Topic.PLAN, partial(self._async_plan_changed, probe)))
         return probes
 
-    async def async_forget(self, probe_id: str) -> None:
-        """Delete everything about a probe that the owner has removed."""
-        logbook = self._logbooks.pop(probe_id, None) or Logbook(self._hass, probe_id)
-        self._excursions.pop(probe_id, None)
-        await logbook.async_remove()
+    async def async_forget(self, probe_id: str, name: str) -> None:
+        """Set aside the calibrations of a probe that the owner has removed, and delete the rest."""
+        lasting = self._lasting.pop(probe_id, None)
+        await (lasting.logbook if lasting else Logbook(self._hass, probe_id)).async_set_aside(name)
         await self.publisher(probe_id).async_remove()
         self._publishers.pop(probe_id, None)
         await self.store.async_forget(probe_id)
         async_clear_issues(self._hass, probe_id)
 
-    @callback
-    def async_abandon(self, probe_id: str, owner: str) -> None:
-        """End a wizard's hold on a probe, whether or not its entry is loaded."""
-        if excursion := self._excursions.get(probe_id):
-            excursion.abandon(self._hass.loop.time(), owner)
-        if probe := self.probes.get(probe_id):
-            probe.async_update()
+    def _restore(self, probe_id: str) -> _Lasting:
+        store = self.store
+        known = store.section("evidence", Evidence.from_stored).get(probe_id)
+        evidence = Evidence.from_stored(known) if known else Evidence()
+        position = Position(self._hass.loop.time(), store.section("excursions", STORED).get(probe_id))
+        calibrator = Calibrator(store.section("runs", Run.from_stored).get(probe_id))
+        for name, part in (("evidence", evidence), ("excursions", position), ("runs", calibrator)):
+            store.follow(name, probe_id, part.as_stored)
+        return _Lasting(Logbook(self._hass, probe_id), evidence, position, calibrator)
 
     async def _async_open(self, entry: ProbeDriftConfigEntry, subentry: ConfigSubentry) -> Probe:
-        probe_id = subentry.subentry_id
-        if probe_id not in self._logbooks:
-            self._logbooks[probe_id] = Logbook(self._hass, probe_id)
-            self._excursions[probe_id] = Excursion(
-                self._hass.loop.time(), self.store.section("excursions", STORED).get(probe_id)
-            )
-        probe = Probe(self._hass, entry, subentry, self._logbooks[probe_id], self._excursions[probe_id], self.store)
+        if subentry.subentry_id not in self._lasting:
+            self._lasting[subentry.subentry_id] = self._restore(subentry.subentry_id)
+        logbook, evidence, position, _ = self._lasting[subentry.subentry_id]
+        probe = Probe(self._hass, entry, subentry, logbook, evidence, position, self.store)
+        stand_ins = probe.inputs.surroundings.stand_ins
         settings = ProbeSettings(
-            compensation=probe.config.membrane,
-            pressure=probe.surroundings.usual_pressure,
-            temperature=probe.config.temperature.value,
-            salinity=probe.surroundings.usual_salinity,
+            quantity=probe.config.quantity,
+            unit=probe.config.unit,
+            compensation=probe.config.compensation,
+            pressure=stand_ins.now(CONF_PRESSURE) or ATMOSPHERE,
+            salinity=stand_ins.now(CONF_SALINITY) or 0.0,
             model=self.settings.model,
             length=self.settings.length,
             learn_length=self.settings.learn_length,
         )
         async with self._opening:
-            await probe.logbook.async_open(settings)
+            await probe.logbook.async_open(settings, stand_ins)
+        async_note_elevation(probe)
         if probe.logbook.recovered:
             async_raise_issue(probe, Issue.LOG_RECOVERED)
         return probe
@@ -133,6 +151,9 @@ class Fleet:
         probe.logbook.on_change = partial(self._async_log_changed, probe)
         probe.entry.async_on_unload(probe.source.async_watch(probe.config.channels, probe.async_update))
         probe.entry.async_on_unload(partial(self._async_stop, probe))
+        if pump := probe.config.pump:
+            probe.entry.async_on_unload(async_track_state_change_event(self._hass, pump, probe.async_update))
+        self._lasting[probe.id].calibrator.async_attach(probe)
         self.publisher(probe.id).async_follow(probe)
         probe.async_update()
         self.alarms[probe.id] = ProbeAlarm(probe)

@@ -5,7 +5,13 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
 from ..const import CONF_CHANNEL, CONF_MAKE, DOMAIN, SOURCE_ENTITIES
-from ..probes.config import CONDITIONS
+from ..probes.config import CONDITIONS, CONF_ADVANCED, CONF_NEIGHBOUR, CONF_PUMP
+
+_ENTITY_FIELDS = (
+    *((name, CONF_ENTITY_ID) for name in CONDITIONS),
+    (CONF_ADVANCED, CONF_PUMP),
+    (CONF_ADVANCED, CONF_NEIGHBOUR),
+)
 
 
 @callback
@@ -24,9 +30,9 @@ def async_follow_renames(hass: HomeAssistant) -> None:
                 data = dict(subentry.data)
                 if entry.data[CONF_MAKE] == SOURCE_ENTITIES and data[CONF_CHANNEL] == old:
                     data[CONF_CHANNEL] = new
-                for condition in CONDITIONS:
-                    if data.get(condition, {}).get(CONF_ENTITY_ID) == old:
-                        data[condition] = data[condition] | {CONF_ENTITY_ID: new}
+                for section, key in _ENTITY_FIELDS:
+                    if data.get(section, {}).get(key) == old:
+                        data[section] = data[section] | {key: new}
                 hass.config_entries.async_update_subentry(entry, subentry, data=data)
 
     hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, on_rename, event_filter=is_rename)

@@ -8,8 +8,10 @@ from homeassistant.config_entries import ConfigSubentryFlow, SubentryFlowResult
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.exceptions import HomeAssistantError
 
+from ..const import CONF_CHANNEL
 from ..fleet.manager import FLEET
 from ..helpers import as_text, explain
+from ..probes.calibrator import Calibrator
 from ..probes.probe import Probe
 
 type Step = Callable[[], Awaitable[SubentryFlowResult]]
@@ -19,19 +21,30 @@ type Input = dict[str, Any] | None
 class ProbeFlowBase(ConfigSubentryFlow):
     """Finds the probe, shows errors, and saves with a way to try again."""
 
+    _new_channel: str | None = None
     _retry: Step
     _save_error: HomeAssistantError
+
+    @property
+    def _probe_id(self) -> str:
+        """Return the id of the probe. A dialog that follows the adding of one knows only its channel."""
+        if self._new_channel is None:
+            return self._reconfigure_subentry_id
+        subentries = self._get_entry().subentries.items()
+        return next((key for key, each in subentries if each.data[CONF_CHANNEL] == self._new_channel), "")
 
     async def _async_probe(self) -> Probe:
         """Return the running probe. It is looked up at every step, since a reload replaces it."""
         if entry := self.hass.config_entries.async_get_entry(self._entry_id):
             # Waits out a reload that is under way.
             async with entry.setup_lock:
-                if FLEET in self.hass.data and (
-                    probe := self.hass.data[FLEET].probes.get(self._reconfigure_subentry_id)
-                ):
+                if FLEET in self.hass.data and (probe := self.hass.data[FLEET].probes.get(self._probe_id)):
                     return probe
         raise AbortFlow("not_loaded")
+
+    async def _async_calibrator(self) -> Calibrator:
+        probe = await self._async_probe()
+        return self.hass.data[FLEET].calibrator(probe.id)
 
     def _form(
         self,

@@ -16,7 +16,11 @@ from homeassistant.helpers.selector import (
     SelectSelectorMode,
 )
 
-SENSOR: Final = EntitySelector(EntitySelectorConfig(domain=["sensor", "number", "input_number"]))
+from ..coordinator import THERMOSTATS
+
+_NUMERIC: Final = ["sensor", "number", "input_number"]
+SENSOR: Final = EntitySelector(EntitySelectorConfig(domain=_NUMERIC))
+THERMOMETER: Final = EntitySelector(EntitySelectorConfig(domain=[*_NUMERIC, *THERMOSTATS]))
 
 
 class _FiniteNumberSelector(NumberSelector):
@@ -40,11 +44,14 @@ def number(low: float | None = None, high: float | None = None, unit: str | None
     return _FiniteNumberSelector(config)
 
 
-def choice(options: Iterable[str], translation_key: str | None = None, *, dropdown: bool = False) -> SelectSelector:
+def choice(
+    options: Iterable[str], translation_key: str | None = None, *, dropdown: bool = False, multiple: bool = False
+) -> SelectSelector:
     """Return a choice among fixed options."""
     config = SelectSelectorConfig(
         options=[str(option) for option in options],
         mode=SelectSelectorMode.DROPDOWN if dropdown else SelectSelectorMode.LIST,
+        multiple=multiple,
     )
     if translation_key:
         config["translation_key"] = translation_key

@@ -24,7 +24,6 @@ from homeassistant.helpers.selector import (
 from homeassistant.util import dt as dt_util
 
 from ..engine.probe_model import ProbeModel
-from ..engine.quantities import fit_probe
 from ..engine.records import ProbeLog
 from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, Merge, Notice, TableError, merge, read_log_as, rescaled
 from ..engine.tables.errors import notice
@@ -35,7 +34,6 @@ from ..helpers import as_text, explain, local_time, refusal, translate
 from ..probes.config import CONF_ADVANCED
 from ..probes.probe import Probe
 from ..probes.recording import check_not_future, review
-from ..storage.format import in_order
 from ..storage.logbook import Change, adding, marking
 from .base import Input, ProbeFlowBase
 from .fields import choice
@@ -192,7 +190,7 @@ def _try_out(probe: Probe, imported: ImportedLog) -> tuple[Merge, ProbeModel]:
     new, replaced = found.new, {record.id for record in found.corrects}
     for record in newest_first(new)[:1]:
         check_not_future(record.time)
-    model = fit_probe(in_order(_importing(imported.log, replaced)(log)), probe.logbook.settings)
+    _, model = probe.logbook.tried(_importing(imported.log, replaced))
     # An export is taken whole, with any record that its probe could not use either.
     typed = () if imported.exported else new.calibrations
     # A file in another unit can spoil the calibrations that follow it, too.

@@ -33,7 +33,7 @@ def describe_record(probe: Probe, record: Record, model: ProbeModel) -> str:
     else:
         parts.append(translate(probe.hass, "common", f"kind_{record.kind}"))
         if derived := model.calibrations.get(record.id):
-            parts.append(f"{derived.sensitivity:.4g} {probe.config.unit or ''}/%")
+            parts.append(f"{derived.sensitivity:.4g} {probe.config.unit or ''}/{probe.quantity.units[-1]}")
         else:
             parts.append(translate(probe.hass, "common", "record_unusable"))
     if record.note:

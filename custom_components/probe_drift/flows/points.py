@@ -1,27 +1,29 @@
-"""The wizard's first half: getting the air, zero and reference points."""
+"""The dialog's view of a calibration in progress, first half: getting the points."""
 
 import asyncio
 from abc import ABC, abstractmethod
-from statistics import fmean
+from collections.abc import Awaitable, Callable
+from datetime import timedelta
 from typing import Any, Final, override
 
 import probatio
 from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_ENTITY_ID
-from homeassistant.core import callback
-from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.selector import TextSelector
+from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, TextSelector
 
-from ..const import MAX_NOTE_LENGTH
-from ..engine.oxygen.kinds import OxygenUnit, PointKind
+from ..const import MINUTE
 from ..engine.records import Point
-from ..fleet.manager import FLEET
-from ..helpers import as_text, refusal
+from ..helpers import as_text, phrase, refusal, say
+from ..probes.calibrator import Calibrator
 from ..probes.config import CONF_TEMPERATURE, CONF_UNIT
-from ..probes.measuring import async_measure, point_of
 from ..probes.probe import Probe
-from ..probes.recording import async_reference_point, no_signal, read_reference
+from ..probes.recording import async_reference_point, checked_note, read_reference
+from ..probes.run import Run, Step
+from ..probes.sampling import needs_temperature, standards_of
+from ..probes.view import progress, words
 from .base import Input, ProbeFlowBase
 from .fields import SENSOR, choice, number
 from .water import typed_temperature
@@ -30,127 +32,155 @@ CONF_SIGNAL: Final = "signal"
 CONF_NOTE: Final = "note"
 CONF_READING: Final = "reading"
 CONF_ACCURACY: Final = "accuracy"
+CONF_STANDARD: Final = "standard"
+# A browser that was offline when a measurement ended has missed the news, and would show its progress for good.
+REMIND_EVERY: Final = timedelta(seconds=3)
 
-
-def checked_note(user_input: dict[str, Any]) -> str:
-    """Return a form's note. Raises ServiceValidationError now, rather than after minutes of measuring."""
-    if len(note := str(user_input.get(CONF_NOTE, ""))) > MAX_NOTE_LENGTH:
-        raise refusal("note_too_long", limit=str(MAX_NOTE_LENGTH))
-    return note
+type Act = Callable[[Calibrator], Awaitable[None]]
 
 
 class PointSteps(ProbeFlowBase, ABC):
-    """Collects points, and keeps the probe's value withheld while it is out of the tank."""
+    """Keeps nothing of its own but which step it last showed."""
 
-    def __init__(self) -> None:
-        self._points: dict[str, Point] = {}
-        self._note = ""
-        self._holding = False
-        # The monotonic time of the latest point, and what the log and the wiring were then.
-        self._measured_at = 0.0
-        self._measured_after = 0.0
-        self._wiring: tuple[str, str, str | None] | None = None
-        self._kind = PointKind.AIR
-        self._typed: Input = None
-        self._task: asyncio.Task[Point] | None = None
+    _calibrator: Calibrator | None = None
+    _run: Run | None = None
+    _revision = 0
+    _waiting: asyncio.Task[None] | None = None
+    _stop_reminding: CALLBACK_TYPE | None = None
 
     @abstractmethod
-    async def _async_next(self) -> SubentryFlowResult:
-        """Go on, now that a point has come in."""
+    async def _async_show(self, calibrator: Calibrator) -> SubentryFlowResult:
+        """Show whatever the calibration waits for."""
 
-    async def _async_hold(self, *, measuring: bool = False) -> Probe:
-        """Withhold the value. The newest wizard wins, since an older one may be a forgotten tab."""
-        probe = await self._async_probe()
-        if self._holding and probe.excursion.owner != self.flow_id:
-            raise AbortFlow("taken_over")
-        self._holding = True
-        await probe.async_take_out(self.flow_id, measuring=measuring)
-        return probe
+    async def _async_join(self, act: Act) -> SubentryFlowResult:
+        """Begin or continue a calibration, and make this dialog a view of it."""
+        calibrator = self._calibrator = await self._async_calibrator()
+        await act(calibrator)
+        self._run = calibrator.run
+        return await self._async_show(calibrator)
+
+    async def _async_do(self, act: Act | None = None) -> SubentryFlowResult:
+        """Take a step, unless the calibration has moved on since it was shown, and show where it stands."""
+        calibrator = await self._async_calibrator()
+        if act and self._is_current(calibrator):
+            await act(calibrator)
+        return await self._async_show(calibrator)
+
+    def _is_current(self, calibrator: Calibrator) -> bool:
+        return calibrator.run is self._run is not None and calibrator.revision == self._revision
 
     @callback
     @override
     def async_remove(self) -> None:
-        if self._holding:
-            self.hass.data[FLEET].async_abandon(self._reconfigure_subentry_id, self.flow_id)
+        self._async_stop_reminding()
+        if self._calibrator and self._calibrator.run is self._run is not None:
+            self._calibrator.async_leave()
 
-    async def async_step_air(self, user_input: Input = None) -> SubentryFlowResult:
-        """Have the probe put in moist air."""
-        return await self._async_arrange(PointKind.AIR, user_input)
+    async def _async_point(self, kind: str, user_input: Input) -> SubentryFlowResult:
+        """Have the probe put in a standard, and measure it there."""
+        calibrator = await self._async_calibrator()
+        if not self._is_current(calibrator):
+            return await self._async_show(calibrator)
+        run = calibrator.expect(*Step)
+        if run.step is not Step.PLACE:
+            return await self._async_do(lambda it: it.async_place(kind))
+        if user_input is None:
+            return await self._async_show(calibrator)
+        try:
+            run.note = checked_note(user_input.get(CONF_NOTE, run.note))
+            temperature = user_input.get(CONF_TEMPERATURE)
+            await calibrator.async_measure(
+                _standard(user_input.get(CONF_STANDARD)),
+                None if temperature is None else typed_temperature(self.hass, temperature),
+                user_input.get(CONF_SIGNAL),
+            )
+        except HomeAssistantError as err:
+            return self._place_form(calibrator, run, user_input, err)
+        return await self._async_show(calibrator)
 
-    async def async_step_zero(self, user_input: Input = None) -> SubentryFlowResult:
-        """Have the probe put in zero solution."""
-        return await self._async_arrange(PointKind.ZERO, user_input)
-
-    async def _async_arrange(
-        self, kind: PointKind, user_input: Input, error: HomeAssistantError | None = None
+    def _place_form(
+        self, calibrator: Calibrator, run: Run, values: Input = None, error: HomeAssistantError | None = None
     ) -> SubentryFlowResult:
-        probe = await self._async_hold()
-        if user_input is not None:
-            self._kind, self._typed = kind, user_input
-            try:
-                return await self._async_take_point(probe, user_input)
-            except AbortFlow:
-                raise
-            except HomeAssistantError as err:
-                error = err
+        probe, kind = calibrator.probe, run.wanted[0]
         fields: dict[Any, Any] = {}
-        if kind is PointKind.AIR and probe.config.needs_temperature:
+        if named := sorted({each.reference for each in standards_of(probe, kind) if each.reference is not None}):
+            options = [f"{reference:.2f}" for reference in named]
+            fields[probatio.Optional(CONF_STANDARD)] = SelectSelector(
+                SelectSelectorConfig(options=options, custom_value=True)
+            )
+        if needs_temperature(probe, kind):
             fields[probatio.Optional(CONF_TEMPERATURE)] = number(unit=self.hass.config.units.temperature_unit)
         fields[probatio.Optional(CONF_SIGNAL)] = number(unit=probe.config.unit)
-        if kind is PointKind.AIR:
-            fields[probatio.Optional(CONF_NOTE)] = TextSelector()
-        values = self._typed if error else {CONF_NOTE: self._note} if self._note else None
-        return self._form(kind.value, fields, values=values, error=error, probe=as_text(probe.name))
-
-    async def _async_take_point(self, probe: Probe, user_input: dict[str, Any]) -> SubentryFlowResult:
-        kind, temperature = self._kind, user_input.get(CONF_TEMPERATURE)
-        if kind is PointKind.AIR:
-            self._note = checked_note(user_input)
-        if temperature is not None:
-            temperature = typed_temperature(self.hass, temperature)
-        # Made before any waiting too, since it refuses an air point that has no temperature.
-        typed = point_of(probe, kind, (user_input.get(CONF_SIGNAL, 0.0),), temperature)
-        if CONF_SIGNAL in user_input:
-            return await self._async_keep(typed)
-        if not probe.live.connected:
-            raise no_signal(probe)
-        await self._async_hold(measuring=True)
-        air, probes = self._points.get(PointKind.AIR), self.hass.data[FLEET].probes
-        measuring = async_measure(
-            lambda: probes.get(probe.id, probe),
+        fields[probatio.Optional(CONF_NOTE)] = TextSelector()
+        values = values or ({CONF_NOTE: run.note} if run.note else None)
+        return self._form(
             kind,
-            temperature=temperature,
-            air_signal=fmean(air.samples) if air and kind is PointKind.ZERO else None,
-            on_progress=self.async_update_progress,
+            fields,
+            values=values,
+            error=error or calibrator.error,
+            last_step=False,
+            **self._words(calibrator, run),
         )
-        self._task = self.hass.async_create_background_task(measuring, "probe_drift measure", eager_start=False)
-        return await self.async_step_measure()
+
+    def _words(self, calibrator: Calibrator, run: Run) -> dict[str, str]:
+        text, details = words(calibrator)
+        number, count = progress(run)
+        return {
+            "probe": as_text(calibrator.probe.name),
+            "progress": say(self.hass, phrase("step_of", number=number, count=count)),
+            "text": " ".join(say(self.hass, each) for each in text),
+            "details": "\n".join(f"- {say(self.hass, each)}" for each in details),
+        }
+
+    def _progress(self, calibrator: Calibrator, run: Run) -> SubentryFlowResult:
+        if self._waiting is None or self._waiting.done():
+            self._waiting = self.hass.async_create_background_task(
+                self._async_wait(calibrator), "probe_drift progress", eager_start=False
+            )
+        # The text must not change: the browser would rebuild the dialog and forget the progress.
+        minutes = str(max(round(2 * calibrator.probe.response_time / MINUTE), 1))
+        return self.async_show_progress(
+            step_id="measure",
+            progress_action="measure",
+            progress_task=self._waiting,
+            description_placeholders={**self._words(calibrator, run), "minutes": minutes},
+        )
+
+    async def _async_wait(self, calibrator: Calibrator) -> None:
+        revision, shown, changed = calibrator.revision, 0.0, asyncio.Event()
+        while calibrator.revision == revision and calibrator.measurement:
+            self.async_update_progress(shown := max(shown, calibrator.measurement.progress(self.hass.loop.time())))
+            calibrator.waiters.add(changed)
+            try:
+                await changed.wait()
+            finally:
+                changed.clear()
+                calibrator.waiters.discard(changed)
+        self.async_update_progress(1.0)
 
     async def async_step_measure(self, user_input: Input = None) -> SubentryFlowResult:
-        """Show progress until the signal has settled."""
-        assert self._task is not None
-        if self._task.done():
-            return self.async_show_progress_done(next_step_id="measured")
-        # No live signal here: whenever the text changes, the browser rebuilds the dialog and forgets the progress.
-        return self.async_show_progress(
-            step_id="measure", progress_action=f"measure_{self._kind}", progress_task=self._task
-        )
+        """Show progress until the point has been measured."""
+        assert self._calibrator is not None
+        assert self._run is not None
+        if self._calibrator.revision == self._revision:
+            return self._progress(self._calibrator, self._run)
+
+        @callback
+        def remind(_: object) -> None:
+            self.async_notify_flow_changed()
+
+        self._async_stop_reminding()
+        self._stop_reminding = async_track_time_interval(self.hass, remind, REMIND_EVERY, cancel_on_shutdown=True)
+        return self.async_show_progress_done(next_step_id="measured")
 
     async def async_step_measured(self, user_input: Input = None) -> SubentryFlowResult:
-        """Keep the point, or ask what to do with one that never settled."""
-        assert self._task is not None
-        try:
-            point = self._task.result()
-        except HomeAssistantError as err:
-            return await self._async_arrange(self._kind, None, err)
-        if point.settled:
-            return await self._async_keep(point)
-        return self.async_show_menu(step_id="measured", menu_options=[self._kind.value, "accept_unsettled"])
+        """Go on from a measurement."""
+        self._async_stop_reminding()
+        return await self._async_do()
 
     async def async_step_accept_unsettled(self, user_input: Input = None) -> SubentryFlowResult:
         """Keep a point that never settled, with a wider error."""
-        assert self._task is not None
-        return await self._async_keep(self._task.result())
+        return await self._async_do(Calibrator.async_accept)
 
     async def async_step_reference(self, user_input: Input = None) -> SubentryFlowResult:
         """Compare the probe, in the tank, with another meter."""
@@ -158,39 +188,41 @@ class PointSteps(ProbeFlowBase, ABC):
         error = None
         if user_input is not None:
             try:
-                self._note = checked_note(user_input)
-                point = await _async_compare(probe, user_input)
+                note, point = checked_note(user_input.get(CONF_NOTE, "")), await _async_compare(probe, user_input)
             except HomeAssistantError as err:
                 error = err
             else:
-                return await self._async_keep(point)
-        fields = {
-            probatio.Optional(CONF_READING): number(0),
-            probatio.Required(CONF_UNIT, default=OxygenUnit.MG_PER_L.value): choice(OxygenUnit),
+                return await self._async_join(lambda it: it.async_compare(point, note))
+        units = probe.quantity.units
+        fields: dict[Any, Any] = {probatio.Optional(CONF_READING): number(0)}
+        if len(units) > 1:
+            fields[probatio.Required(CONF_UNIT, default=str(units[0]))] = choice(units)
+        fields |= {
             probatio.Optional(CONF_ENTITY_ID): SENSOR,
             probatio.Optional(CONF_ACCURACY): number(0),
             probatio.Optional(CONF_NOTE): TextSelector(),
         }
         return self._form("reference", fields, values=user_input, error=error, probe=as_text(probe.name))
 
-    async def _async_keep(self, point: Point) -> SubentryFlowResult:
-        probe = await self._async_probe()
-        self._points[point.kind] = point
-        self._wiring = self._wiring or wiring_of(probe)
-        self._measured_at, self._measured_after = self.hass.loop.time(), probe.logbook.latest
-        return await self._async_next()
+    @callback
+    def _async_stop_reminding(self) -> None:
+        if self._stop_reminding:
+            self._stop_reminding()
+            self._stop_reminding = None
 
 
-def wiring_of(probe: Probe) -> tuple[str, str, str | None]:
-    """Return what must stay the same for a point to be this probe's."""
-    return probe.entry.entry_id, probe.config.channel, probe.config.unit
+def _standard(typed: str | None) -> float | None:
+    try:
+        return float(typed.replace(",", ".")) if typed else None
+    except ValueError:
+        raise refusal("not_a_number", text=typed or "") from None
 
 
 async def _async_compare(probe: Probe, user_input: dict[str, Any]) -> Point:
     if (CONF_READING in user_input) == (CONF_ENTITY_ID in user_input):
         raise refusal("one_reference")
     if CONF_READING in user_input:
-        value, unit = user_input[CONF_READING], OxygenUnit(user_input[CONF_UNIT])
+        value, unit = user_input[CONF_READING], user_input.get(CONF_UNIT, probe.quantity.units[0])
     else:
         value, unit = read_reference(probe, user_input[CONF_ENTITY_ID])
     return await async_reference_point(probe, value, unit, user_input.get(CONF_ACCURACY))

@@ -1,22 +1,30 @@
 """Adding a probe, and changing its settings or its source."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from types import MappingProxyType
-from typing import Any, Final
+from typing import Any, Final, cast
 
 import probatio
-from homeassistant.config_entries import SOURCE_USER, ConfigEntry, ConfigEntryState, SubentryFlowResult
+from homeassistant.config_entries import (
+    SOURCE_USER,
+    ConfigEntry,
+    ConfigEntryState,
+    FlowType,
+    SubentryFlowContext,
+    SubentryFlowResult,
+)
 from homeassistant.const import CONF_NAME, CONF_SOURCE
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import SelectOptionDict, SelectSelector, SelectSelectorConfig, TextSelector
 from homeassistant.util.ulid import ulid_now
 
-from ..const import CONF_CHANNEL, DOMAIN
-from ..engine.oxygen.membrane import PRESETS
+from ..const import CONF_CHANNEL, DOMAIN, SUBENTRY_PROBE
+from ..engine.quantity import Quantity
 from ..engine.records import MaintenanceKind, MaintenanceRecord
 from ..fleet.moving import async_move_probe
-from ..helpers import as_text, refusal
-from ..probes.config import CONDITIONS, CONF_PROBE_TYPE, CONF_UNIT
+from ..helpers import as_text, phrase, refusal, say
+from ..probes.config import CONDITIONS, CONF_PROBE_TYPE, CONF_UNIT, PROBE_TYPES
 from ..probes.probe import Probe
 from ..probes.recording import recording_time
 from ..probes.units import signal_factor
@@ -24,17 +32,18 @@ from ..storage.logbook import adding
 from .base import Input, ProbeFlowBase
 from .channels import Channels
 from .fields import choice
-from .water import async_with_water, water_fields, water_values
+from .water import async_with_water, water_fields, water_values, with_earlier
 
 CONF_SCALE: Final = "scale"
 SCALE_SAME: Final = "same"
 SCALE_CHANGED: Final = "changed"
 MAX_NAME_LENGTH: Final = 100
 
-_NAME_AND_TYPE: Final = {
-    probatio.Required(CONF_NAME): TextSelector(),
-    probatio.Required(CONF_PROBE_TYPE): choice(PRESETS, CONF_PROBE_TYPE),
-}
+CONF_PAST: Final = "past"
+PAST_CORRECTION: Final = "correction"
+PAST_CHANGE: Final = "change"
+SOURCE_ADDED: Final = "added"
+BLUEPRINTS_PAGE: Final = "/config/blueprint/dashboard"
 
 
 class SetupSteps(ProbeFlowBase):
@@ -44,7 +53,10 @@ class SetupSteps(ProbeFlowBase):
     _target: ConfigEntry
     _title: str
     _data: dict[str, Any]
+    # The probe as it was when this dialog read it.
+    _as_read: tuple[str, Mapping[str, Any]]
     _rescaled = False
+    _correction = True
 
     async def async_step_user(self, user_input: Input = None) -> SubentryFlowResult:
         """Ask for a new probe's name, kind and channel."""
@@ -54,16 +66,42 @@ class SetupSteps(ProbeFlowBase):
             channels = await self._async_channels()
             if user_input is not None and CONF_CHANNEL in user_input:
                 self._title = _checked_name(user_input[CONF_NAME])
-                reading = await channels.async_claim(user_input[CONF_CHANNEL])
-                self._data = {key: user_input[key] for key in (CONF_CHANNEL, CONF_PROBE_TYPE)}
-                self._data[CONF_UNIT] = reading.unit
+                key = user_input[CONF_CHANNEL]
+                reading = await channels.async_claim(key)
+                if (probe_type := user_input.get(CONF_PROBE_TYPE) or channels.listed[key].probe_type) is None:
+                    raise refusal("choose_probe_type")
+                self._data = {CONF_CHANNEL: key, CONF_PROBE_TYPE: probe_type, CONF_UNIT: reading.unit}
                 return await self.async_step_water()
         except HomeAssistantError as err:
             error = err
-        # Without a list of channels the form is only a way to try again.
-        listed = self._channels
-        fields = {probatio.Required(CONF_CHANNEL): listed.selector(), **_NAME_AND_TYPE} if listed else None
-        return self._form("user", fields, values=user_input, error=error)
+        if self._channels is None:
+            # Without a list of channels the form is only a way to try again.
+            return self._form("user", error=error)
+        fields = {
+            probatio.Required(CONF_CHANNEL): self._channels.selector(),
+            probatio.Required(CONF_NAME): TextSelector(),
+            # Optional, since the browser would preselect the first of a required choice.
+            probatio.Optional(CONF_PROBE_TYPE): choice(PROBE_TYPES, CONF_PROBE_TYPE),
+        }
+        return self._form("user", fields, values=user_input or _evident(self._channels), error=error)
+
+    async def async_step_added(self, user_input: Input = None) -> SubentryFlowResult:
+        """Offer a new probe's first calibration."""
+        if user_input is not None:
+            self._data, self._new_channel = user_input, user_input[CONF_CHANNEL]
+        quantity = self._quantity
+        return self.async_show_menu(
+            step_id="added",
+            menu_options=[*quantity.methods, "later"],
+            description_placeholders={
+                "alarm": say(self.hass, phrase(f"added_{quantity.name}")),
+                "blueprints": BLUEPRINTS_PAGE,
+            },
+        )
+
+    async def async_step_later(self, user_input: Input = None) -> SubentryFlowResult:
+        """Say where the calibration can be found."""
+        return self.async_abort(reason="later")
 
     async def async_step_settings(self, user_input: Input = None) -> SubentryFlowResult:
         """Ask for a probe's name and kind."""
@@ -79,7 +117,11 @@ class SetupSteps(ProbeFlowBase):
                 self._data[CONF_PROBE_TYPE] = user_input[CONF_PROBE_TYPE]
                 return await self.async_step_water()
         values = user_input or {CONF_NAME: self._title, **self._data}
-        return self._form("settings", _NAME_AND_TYPE, values=values, error=error)
+        fields = {
+            probatio.Required(CONF_NAME): TextSelector(),
+            probatio.Required(CONF_PROBE_TYPE): choice(self._quantity.probe_types, CONF_PROBE_TYPE),
+        }
+        return self._form("settings", fields, values=values, error=error)
 
     async def async_step_source(self, user_input: Input = None) -> SubentryFlowResult:
         """Ask which source the probe is wired to now."""
@@ -122,16 +164,27 @@ class SetupSteps(ProbeFlowBase):
         error = None
         if user_input is not None:
             try:
-                self._data = await async_with_water(self.hass, self._data, user_input, channels)
+                typed = dict(user_input)
+                self._correction = typed.pop(CONF_PAST, PAST_CORRECTION) == PAST_CORRECTION
+                self._data = await async_with_water(self.hass, self._data, typed, channels)
                 if self.source == SOURCE_USER:
                     # Another dialog may have taken the channel meanwhile.
-                    await channels.async_claim(self._data[CONF_CHANNEL])
+                    channels.check_free(self._data[CONF_CHANNEL])
             except HomeAssistantError as err:
                 error = err
             else:
                 return await self._async_finish()
         values = user_input or water_values(self.hass, self._data, channels)
-        return self._form("water", water_fields(self.hass, channels), values=values, error=error, last_step=True)
+        fields = water_fields(self.hass, channels, self._data[CONF_PROBE_TYPE])
+        if self.source != SOURCE_USER:
+            fields[probatio.Required(CONF_PAST, default=PAST_CORRECTION)] = choice(
+                (PAST_CORRECTION, PAST_CHANGE), CONF_PAST
+            )
+        return self._form("water", fields, values=values, error=error, last_step=True)
+
+    @property
+    def _quantity(self) -> Quantity:
+        return PROBE_TYPES[self._data[CONF_PROBE_TYPE]]
 
     async def _async_channels(self) -> Channels:
         if self._channels is None or self._channels.entry is not self._target:
@@ -141,6 +194,7 @@ class SetupSteps(ProbeFlowBase):
     def _start_from_stored(self) -> None:
         subentry = self._get_reconfigure_subentry()
         self._target, self._title, self._data = self._get_entry(), subentry.title, dict(subentry.data)
+        self._as_read = (subentry.title, subentry.data)
 
     async def _async_take_channel(self, user_input: dict[str, Any], unit: str | None) -> SubentryFlowResult:
         self._rescaled = user_input[CONF_SCALE] == SCALE_CHANGED
@@ -157,15 +211,42 @@ class SetupSteps(ProbeFlowBase):
 
     async def _async_finish(self) -> SubentryFlowResult:
         if self.source == SOURCE_USER:
-            return self.async_create_entry(title=self._title, data=self._data)
+            return await self._async_create()
         if self._target.state is not ConfigEntryState.LOADED and self._target is not self._get_entry():
             return self.async_abort(reason="not_loaded")
-        if not self._rescaled:
-            return await self._async_apply()
-        # The new scale is on record before the new signal can meet the old calibrations.
-        return await self._async_save(_async_record_new_scale, self._async_apply)
+        return await self._async_save(self._async_prepare_log, self._async_apply)
+
+    async def _async_create(self) -> SubentryFlowResult:
+        entry = self._get_entry()
+        following = await self.hass.config_entries.subentries.async_init(
+            (entry.entry_id, SUBENTRY_PROBE), context=SubentryFlowContext(source=SOURCE_ADDED), data=self._data
+        )
+        # The frontend follows this from any dialog, though Home Assistant offers it to config flows and repairs only.
+        handover = {
+            "next_flow": (FlowType.CONFIG_SUBENTRIES_FLOW, following["flow_id"]),
+            "result": {"entry_id": entry.entry_id, "domain": DOMAIN},
+        }
+        return cast(SubentryFlowResult, {**self.async_create_entry(title=self._title, data=self._data), **handover})
+
+    async def _async_prepare_log(self, probe: Probe) -> None:
+        """Put on record what was assumed so far, and any new scale before the new signal meets the old calibrations."""
+        if self._is_outdated:
+            return
+        if self._rescaled:
+            job = MaintenanceRecord(id=ulid_now(), time=recording_time(probe), kind=MaintenanceKind.NEW_SCALE)
+            await probe.logbook.async_amend(adding(job))
+        elif probe.logbook.log.calibrations:
+            await probe.logbook.async_amend(adding())
+        self._data = with_earlier(probe, self._data, await self._async_channels(), correction=self._correction)
+
+    @property
+    def _is_outdated(self) -> bool:
+        subentry = self._get_entry().subentries.get(self._probe_id)
+        return subentry is None or (subentry.title, subentry.data) != self._as_read
 
     async def _async_apply(self) -> SubentryFlowResult:
+        if self._is_outdated:
+            return self.async_abort(reason="changed_meanwhile")
         entry, subentry = self._get_entry(), self._get_reconfigure_subentry()
         if self._target is entry:
             return self.async_update_and_abort(entry, subentry, title=self._title, data=self._data)
@@ -179,6 +260,10 @@ def _checked_name(name: str) -> str:
     return name
 
 
-async def _async_record_new_scale(probe: Probe) -> None:
-    record = MaintenanceRecord(id=ulid_now(), time=recording_time(probe), kind=MaintenanceKind.NEW_SCALE)
-    await probe.logbook.async_amend(adding(record))
+def _evident(channels: Channels) -> dict[str, str]:
+    """Return what a logger leaves no doubt about: its only free signal, and the kind of probe if the make tells it."""
+    taken = {subentry.data[CONF_CHANNEL] for subentry in channels.entry.subentries.values()}
+    free = [channel for key, channel in channels.listed.items() if channel.analog and key not in taken]
+    if len(free) != 1:
+        return {}
+    return {CONF_CHANNEL: free[0].key} | ({CONF_PROBE_TYPE: free[0].probe_type} if free[0].probe_type else {})

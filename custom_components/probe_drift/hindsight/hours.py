@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..const import HOUR, Z_95
-from ..engine.inputs.validity import SATURATION_RANGE
-from ..engine.oxygen.physics import Array
+from ..engine.oxygen.physics import SATURATION_RANGE, Array
 from ..engine.probe_model import ProbeModel, ProbeSettings
 from ..engine.quantities import fit_probe
 from ..engine.records import Conditions, ProbeLog

@@ -14,7 +14,7 @@ from ..const import DOMAIN, Z_95
 from ..engine.probe_model import Estimate
 from ..storage.state import StateStore
 from .alarm_state import AlarmState, Observation, Rule
-from .config import Origin
+from .config import CONF_TEMPERATURE, Origin
 from .probe import Probe, Topic
 from .status import Status
 
@@ -156,7 +156,7 @@ class ProbeAlarm(Alarm):
         self._levels = probe.store.section("levels", _STORED_LEVEL)
         unit = None
         if probe.quantity.limits.falls_are_real:
-            unit = SATURATION if probe.config.temperature.origin is Origin.NONE else CONCENTRATION
+            unit = SATURATION if probe.config.sources[CONF_TEMPERATURE].origin is Origin.NONE else CONCENTRATION
         state = stored_state(probe.store, probe.id)
         super().__init__(probe, state, _rule(unit, self._levels.get(probe.id)), unit, self._async_changed)
         self.async_observe()

@@ -1,64 +1,85 @@
 """Waiting for a probe that was just moved to settle, and collecting its samples."""
 
-import asyncio
-from collections.abc import Callable
-from contextlib import aclosing, suppress
-from dataclasses import replace
+import math
+from itertools import pairwise
 from typing import Final
 
 from ..const import MINUTE
+from ..engine.inputs.response import TIME_CONSTANTS, Approach, fit_approach
 from ..engine.inputs.settling import Settling
-from ..engine.oxygen.kinds import PointKind
-from ..engine.records import Point
-from ..helpers import failure
-from ..loggers import LoggerError
-from .probe import Probe
-from .status import Status
 
 PATIENCE: Final = 15 * MINUTE
+MOST_PLOTTED: Final = 240
+# As a share of the scale: a signal with no more than this to go has arrived.
+ARRIVED: Final = 0.004
+# A source that has been quiet for this many of its usual gaps is leaving out equal values, or has died.
+QUIET_GAPS: Final = 3
 
 
-async def async_measure(
-    current_probe: Callable[[], Probe],
-    kind: PointKind,
-    *,
-    temperature: float | None,
-    air_signal: float | None,
-    on_progress: Callable[[float], None],
-) -> Point:
-    """Return a point, not `settled` if patience ran out. `on_progress` gets a figure from 0 to 1 at each sample.
+class Measurement:
+    """One point being measured. Times come from a monotonic clock.
 
-    A `temperature` replaces the sensor's. The probe is asked for each time, since a reload replaces it.
+    `response_time` is what is expected of the probe, and `scale` the span of its signal, if that is known.
     """
-    probe = current_probe()
-    settling = Settling(probe.config.response_time, air_signal, probe.resolution)
-    # The sensor's temperature matters only where it is the probe's own, and never at zero.
-    follows_sensor = kind is PointKind.AIR and temperature is None
-    try:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(PATIENCE), aclosing(probe.source.samples(probe.config.channel)) as samples:
-                async for reading in samples:
-                    if isinstance(signal := probe.signal(reading), Status):
-                        continue
-                    warmth = current_probe().surroundings.temperature() if follows_sensor else None
-                    settling.add(probe.hass.loop.time(), signal, warmth)
-                    on_progress(settling.progress)
-                    if settling.settled:
-                        break
-    except LoggerError as err:
-        raise failure("measuring_failed", error=str(err)) from None
-    if not settling.samples:
-        raise failure("no_fresh_samples")
-    return point_of(current_probe(), kind, settling.samples, temperature, settled=settling.settled)
 
+    def __init__(self, now: float, response_time: float, scale: float | None, resolution: float | None) -> None:
+        self.started = now
+        # Seconds since the start, and the signal.
+        self.curve: list[tuple[float, float]] = []
+        self.approach: Approach | None = None
+        self._response_time = response_time
+        self._scale = scale
+        self._settling = Settling(response_time, scale, resolution)
+        self._spacing = response_time / 60
+        self._heard_at = now
 
-def point_of(
-    probe: Probe, kind: PointKind, samples: tuple[float, ...], temperature: float | None, *, settled: bool = True
-) -> Point:
-    """Return an air or zero point under the present conditions, but for a `temperature` that the owner gave."""
-    conditions = probe.surroundings.read()
-    if temperature is not None:
-        conditions = replace(conditions, temperature=temperature)
-    if kind is PointKind.AIR and conditions.temperature is None and probe.config.needs_temperature:
-        raise failure("no_air_temperature")
-    return Point(kind=kind, samples=samples, conditions=conditions, resolution=probe.resolution, settled=settled)
+    @property
+    def samples(self) -> tuple[float, ...]:
+        """Return the samples of the steady stretch, or the latest ones while still waiting."""
+        return self._settling.samples
+
+    @property
+    def settled(self) -> bool:
+        """Return whether the signal is steady, and not just creeping more slowly than was expected of the probe."""
+        return self._settling.settled and self._arrived
+
+    def add(self, now: float, signal: float, temperature: float | None) -> None:
+        """Take a fresh sample."""
+        self._heard_at = now
+        self._settling.add(now, signal, temperature)
+        if self.curve and now - self.started - self.curve[-1][0] < self._spacing:
+            return
+        self.curve.append((now - self.started, signal))
+        if len(self.curve) > MOST_PLOTTED:
+            self.curve, self._spacing = self.curve[::2], 2 * self._spacing
+        self.approach = fit_approach(self.curve, self._span)
+
+    def repeat_if_quiet(self, now: float, temperature: float | None) -> None:
+        """Count the last value again if the source has fallen quiet only after its signal had arrived."""
+        if self.approach is None or not self._arrived:
+            return
+        usual_gap = max(later - earlier for (earlier, _), (later, _) in pairwise(self.curve))
+        if now - self._heard_at > QUIET_GAPS * usual_gap:
+            self._settling.add(now, self.curve[-1][1], temperature)
+
+    def seconds_left(self, now: float) -> float:
+        """Return about how long is left: the way to the final level, and then a steady stretch there."""
+        stretch = self._response_time * 2 / 3
+        left = 2 * stretch - (now - self.started)
+        if self.approach and self.approach.remaining:
+            decays = math.log(self.approach.remaining / (ARRIVED * self._span))
+            left = max(left, self.approach.response_time / TIME_CONSTANTS * decays + 0.75 * stretch)
+        return max(left, stretch / 6)
+
+    def progress(self, now: float) -> float:
+        """Return a figure from 0 to 1."""
+        waited = now - self.started
+        return 1.0 if self.settled else waited / (waited + self.seconds_left(now))
+
+    @property
+    def _span(self) -> float:
+        return self._scale or max(abs(signal) for _, signal in self.curve) or 1.0
+
+    @property
+    def _arrived(self) -> bool:
+        return self.approach is None or self.approach.remaining <= ARRIVED * self._span

@@ -1,6 +1,8 @@
 """One running probe: turns its source's readings into a value and a status."""
 
+import math
 import time
+from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
 from typing import Final
@@ -9,28 +11,29 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
-from ..const import DOMAIN, HOUR, LOGGER
+from ..const import DOMAIN, HOUR, LOGGER, MINUTE, Z_95
 from ..coordinator import ProbeDriftConfigEntry
-from ..engine.inputs.validity import FrozenWatch, is_sentinel, plausible
+from ..engine.inputs.jumps import Jumps, Pace
 from ..engine.probe_model import Estimate, ProbeModel
 from ..engine.quantities import QUANTITIES
-from ..engine.quantity import Quantity
 from ..engine.records import Conditions
-from ..loggers import Fault, Reading
 from ..storage.logbook import Logbook
 from ..storage.state import StateStore
-from .conditions import Surroundings
-from .config import ProbeConfig
-from .excursion import STORED, Excursion, Phase
+from .config import CONF_PRESSURE, CONF_SALINITY, CONF_TEMPERATURE, ProbeConfig
+from .evidence import Evidence
+from .inputs import Inputs, Signal, Water
 from .plan import Plan
+from .position import Phase, Position, Sighting, could_be_standard
+from .response import usual_response_time
 from .status import Live, Status
 from .units import signal_factor
 
 # Records this far ahead of the clock mean that the clock is wrong now, or was then.
 CLOCK_SLACK: Final = HOUR
 QUIET_BEFORE_CHECK: Final = 45.0
+# A crash may cost this much of what the gates have learned, but never a change of status.
+SAVE_EVIDENCE_EVERY: Final = 15 * MINUTE
 
-_FAULTS: Final = {Fault.MISSING: Status.MISSING, Fault.INVALID: Status.INVALID, Fault.STALE: Status.STALE}
 _WITHHELD: Final = {
     Phase.OUT: Status.CALIBRATING,
     Phase.RETURNING: Status.SETTLING,
@@ -43,7 +46,7 @@ class Topic(Enum):
 
     # `live` was worked out again, as at every poll.
     READING = auto()
-    # `plan`, `due` or the doubt about the probe's position changed.
+    # `plan`, `due`, or a doubt that the owner can settle, changed.
     PLAN = auto()
     # The log changed, and the model with it.
     LOG = auto()
@@ -54,7 +57,7 @@ class Topic(Enum):
 
 
 class Probe:
-    """Lives from an entry's set-up to its unloading. Its logbook and its excursion last longer."""
+    """Lives from an entry's set-up to its unloading. Its logbook, evidence and position last longer."""
 
     def __init__(
         self,
@@ -62,29 +65,33 @@ class Probe:
         entry: ProbeDriftConfigEntry,
         subentry: ConfigSubentry,
         logbook: Logbook,
-        excursion: Excursion,
+        evidence: Evidence,
+        position: Position,
         store: StateStore,
     ) -> None:
         self.hass = hass
         self.entry = entry
         self.id = subentry.subentry_id
         self.config = ProbeConfig.from_data(subentry.data)
+        self.quantity = QUANTITIES[self.config.quantity]
         self.source = entry.runtime_data
-        self.surroundings = Surroundings(hass, self.config, self.source.reading)
+        self.inputs = Inputs(hass, self.config, self.source, evidence)
         self.logbook = logbook
-        self.excursion = excursion
+        self.evidence = evidence
+        self.position = position
+        self.store = store
         self.live = Live(Status.OFFLINE)
+        # The conditions that are in doubt.
+        self.doubtful: tuple[str, ...] = ()
         self.plan = Plan()
         self.due = False
+        limits = self.quantity.limits
+        self._pace = Pace(at_once=limits.jump, per_minute=limits.jump_per_minute, falls_are_real=limits.falls_are_real)
         self._subentry = subentry
-        self.store = store
-        self._positions = store.section("excursions", STORED)
-        self._frozen = FrozenWatch()
         self._listeners: dict[Topic, list[CALLBACK_TYPE]] = {topic: [] for topic in Topic}
         self._updated_at = 0.0
         self._lost = False
-        self._readings = 0
-        self._mark: tuple[float, float] | None = None
+        self._concerns: object = None
 
     @property
     def model(self) -> ProbeModel:
@@ -92,14 +99,9 @@ class Probe:
         return self.logbook.model
 
     @property
-    def quantity(self) -> Quantity:
-        """Return what the probe measures."""
-        return QUANTITIES[self.logbook.settings.quantity]
-
-    @property
     def silence_allowed(self) -> float:
         """Return the seconds for which its source may rightly give nothing, as a logger that sleeps does."""
-        return 0.0
+        return self.inputs.silence_allowed
 
     @property
     def device(self) -> dr.DeviceEntry | None:
@@ -124,22 +126,21 @@ class Probe:
         reading = self.source.reading(self.config.channel)
         if reading and reading.resolution and (factor := signal_factor(reading.unit, self.config.unit)):
             return reading.resolution * factor
-        return self._frozen.resolution
+        return self.inputs.gate.flat_line.resolution
+
+    @property
+    def sensitivity(self) -> float | None:
+        """Return the signal per unit of level at the latest calibration, if that still holds."""
+        return self.model.drift.calibrations[-1].sensitivity if self.model.calibrated else None
+
+    @property
+    def response_time(self) -> float:
+        """Return the seconds that the probe takes to follow a step, as measured or else as the owner said."""
+        return usual_response_time(self.logbook.log, self.config.response_time)
 
     def model_time(self) -> float:
         """Return now, or the latest record's time if the clock is behind it, so that no calibration is skipped."""
         return max(time.time(), self.logbook.latest)
-
-    def signal(self, reading: Reading | None) -> float | Status:
-        """Return a reading in the unit of the calibrations, or why it is no signal."""
-        if reading is None:
-            return Status.OFFLINE
-        if reading.value is None:
-            return _FAULTS[reading.fault or Fault.INVALID]
-        if is_sentinel(reading.value):
-            return Status.INVALID
-        factor = signal_factor(reading.unit, self.config.unit)
-        return Status.UNIT_CHANGED if factor is None else reading.value * factor
 
     @callback
     def async_listen(self, topic: Topic, listener: CALLBACK_TYPE) -> CALLBACK_TYPE:
@@ -154,93 +155,158 @@ class Probe:
             listener()
 
     @callback
-    def async_update(self) -> None:
+    def async_update(self, _: object = None) -> None:
         """Work out the present value. Never refits."""
-        self._updated_at = now = self.hass.loop.time()
-        signal = self.signal(self.source.reading(self.config.channel, self.config.stale_after))
-        conditions = self.surroundings.read()
-        if self.excursion.phase is not Phase.IN_TANK or self.id in self._positions:
-            self._follow_excursion(now, None if isinstance(signal, Status) else signal, conditions)
-        self.live = self._assess(now, signal, conditions)
-        self._log_loss(signal)
+        self._updated_at, now = self.hass.loop.time(), time.time()
+        signal = self.inputs.signal(now)
+        self.evidence.serial += signal.new
+        water = self._water(now, signal)
+        if self.position.phase is not Phase.IN_TANK:
+            self._follow_position(signal, water)
+        before, self.live, self.doubtful = self.live, self._assess(now, signal, water), water.doubtful
+        self._log_loss(signal.status)
+        concerns = (self.position.as_stored(), self.inputs.jumped, self.live.status is Status.DISAGREEMENT)
+        changed, self._concerns = concerns != self._concerns, concerns
+        if changed or before.status is not self.live.status:
+            self.store.async_save_soon()
+        else:
+            self.store.async_save_soon(SAVE_EVIDENCE_EVERY)
         self.async_notify(Topic.READING)
+        if changed:
+            self.async_notify(Topic.PLAN)
 
     @callback
     def async_check(self) -> None:
-        """Notice what time alone brings: a silent source, a forgotten wizard."""
+        """Notice what time alone brings: a silent source, a forgotten calibration."""
         if self.hass.loop.time() - self._updated_at > QUIET_BEFORE_CHECK:
             self.async_update()
 
     @callback
     def async_set_plan(self, plan: Plan) -> None:
         """Take the planner's latest word."""
-        self.plan = plan
+        widened, self.plan = plan.extra_std != self.plan.extra_std, plan
         self.due = plan.is_due(time.time())
+        if widened:
+            self.async_update()
         self.async_notify(Topic.PLAN)
-
-    async def async_take_out(self, owner: str, *, measuring: bool = False) -> None:
-        """Withhold the value for a wizard. Returns once a restart would withhold it too."""
-        self.excursion.take_out(self.hass.loop.time(), owner, self.live.raw, measuring=measuring)
-        self.async_update()
-        await self.store.async_save()
 
     @callback
-    def async_put_back(self) -> None:
-        """Take the owner's word that the probe is in the tank."""
-        self.excursion.put_back(self.hass.loop.time())
+    def async_trust(self) -> None:
+        """Take the owner's word that each input which jumped is right."""
+        self.inputs.accept(time.time())
         self.async_update()
 
-    def _follow_excursion(self, now: float, signal: float | None, conditions: Conditions) -> None:
-        def percent(raw: float) -> float | None:
-            oxygen = self.model.read(self.model_time(), raw, conditions)
-            return oxygen and oxygen.value
+    def _level(self, raw: float | None, conditions: Conditions) -> float | None:
+        estimate = None if raw is None else self.model.read(self.model_time(), raw, conditions)
+        return estimate and estimate.value
 
-        self.excursion.observe(now, signal, percent, self.config.response_time)
-        if (stored := self.excursion.as_stored()) == self._positions.get(self.id):
-            return
-        if stored is None:
-            del self._positions[self.id]
-        else:
-            self._positions[self.id] = stored
-        self.store.async_save_soon()
-        self.async_notify(Topic.PLAN)
+    def _water(self, now: float, signal: Signal) -> Water:
+        away = self.position.phase in _WITHHELD
+        look = partial(self.inputs.water, now, away=away, asleep=signal.status is Status.ASLEEP)
+        water = look()
+        if signal.value is None or away or CONF_TEMPERATURE not in self.inputs.gates:
+            return water
 
-    def _assess(self, now: float, signal: float | Status, conditions: Conditions) -> Live:
+        def level(raw: float, temperature: float) -> float | None:
+            return self._level(raw, replace(water.conditions, temperature=temperature))
+
+        confirmed = self.inputs.confirm_temperature(now, signal.value, level, self.quantity.limits.scale)
+        return look() if confirmed else water
+
+    def _follow_position(self, signal: Signal, water: Water) -> None:
+        level, before = (self._level(raw, water.conditions) for raw in (signal.value, self.position.tank_signal))
+        seen = Sighting(level, before, water.errors.signal / abs(self.sensitivity or math.inf))
+        self.position.observe(self._updated_at, seen, self.quantity, self.response_time, new=signal.new)
+        self.inputs.gate.jumps = Jumps()
+
+    def _assess(self, now: float, signal: Signal, water: Water) -> Live:
         if self.logbook.trouble:
             return Live(Status.STORAGE_ERROR)
-        if isinstance(signal, Status):
-            return Live(signal)
-        if (withheld := _WITHHELD.get(self.excursion.phase)) is not None:
-            return Live(withheld, signal, conditions)
-        oxygen = self.model.read(self.model_time(), signal, conditions)
-        if self._frozen.add(now, signal, saturation=oxygen and oxygen.value):
-            return Live(Status.FROZEN)
-        in_tank = self.excursion.phase is Phase.IN_TANK
-        if oxygen is None:
+        if (raw := signal.value) is None:
+            return Live(signal.status or Status.INVALID, conditions=water.conditions)
+        live = partial(Live, raw=raw, conditions=water.conditions, serial=self.evidence.serial)
+        if withheld := self._withheld(now, signal):
+            return live(withheld)
+        estimate = self.model.read(self.model_time(), raw, water.conditions, water.errors)
+        limits = self.quantity.limits
+        # A signal at the floor of its converter has no noise.
+        may_be_still = estimate and limits.still_below is not None and estimate.value < limits.still_below
+        if not may_be_still and self.inputs.gate.flat_line.frozen:
+            return Live(Status.FROZEN, conditions=water.conditions)
+        in_tank = self.position.phase is Phase.IN_TANK
+        if estimate is None:
             status = Status.TEMPERATURE_UNAVAILABLE if self.model.calibrated else Status.UNCALIBRATED
-            return Live(status, signal, conditions, in_tank=in_tank)
-        if not plausible(oxygen.value):
-            return Live(Status.OUT_OF_RANGE, signal, conditions, in_tank=in_tank)
-        return Live(self._caveat(oxygen), signal, conditions, oxygen, in_tank, self._count(signal))
+            return live(status, in_tank=in_tank)
+        if not limits.plausible[0] <= estimate.value <= limits.plausible[1]:
+            return live(Status.OUT_OF_RANGE, in_tank=in_tank)
+        if in_tank and self._has_jumped(now, signal, estimate.value):
+            return live(Status.JUMPED, in_tank=True)
+        estimate = _widened(estimate, self.plan.extra_std)
+        status = self._doubt(now, estimate, water) or self._caveat(estimate, water) or signal.status or Status.OK
+        return live(status, estimate=estimate, in_tank=self.position.phase is Phase.IN_TANK)
 
-    def _count(self, signal: float) -> int:
-        source = self.hass.states.get(self.config.channel)
-        mark = (signal, source.last_reported_timestamp if source else id(self.source.data))
-        self._readings += mark != self._mark
-        self._mark = mark
-        return self._readings
+    def _withheld(self, now: float, signal: Signal) -> Status | None:
+        if status := _WITHHELD.get(self.position.phase):
+            return status
+        if signal.status is Status.WARMING_UP:
+            return Status.WARMING_UP
+        return None if self.inputs.flowing(now) else Status.NO_FLOW
 
-    def _caveat(self, oxygen: Estimate) -> Status:
-        if self.excursion.phase is Phase.UNCONFIRMED:
+    def _has_jumped(self, now: float, signal: Signal, level: float) -> bool:
+        gate = self.inputs.gate
+        if gate.jumps.trusted_at < self.logbook.latest <= now:
+            # A calibration has said anew what the signal means.
+            gate.jumps = Jumps()
+        if signal.value is not None and (signal.new or gate.jumps.trusted is None):
+            gain = 1 / (self.sensitivity or math.inf)
+            gate.jumps.add(now, signal.value, self._pace, gain=gain, strict=gate.flat_line.known)
+        if gate.jumps.doubted is None:
+            return False
+        if self._pace.falls_are_real and could_be_standard(level, self.quantity, share=0.5):
+            # A probe that has been lifted out reads like the best of water, and goes on doing so.
+            self.position.suspect(self._updated_at, gate.jumps.trusted)
+            gate.jumps = Jumps()
+            return False
+        return True
+
+    def _doubt(self, now: float, estimate: Estimate, water: Water) -> Status | None:
+        """Return why a value cannot be acted on."""
+        limits = self.quantity.limits
+        if (dispute := self.evidence.dispute) and (
+            self.logbook.latest > dispute[0] or estimate.value < dispute[1] + limits.near
+        ):
+            self.evidence.dispute = None
+        if self.position.phase is Phase.UNCONFIRMED:
             return Status.CHECK_POSITION
-        if self.logbook.latest > time.time() + CLOCK_SLACK:
+        if self.logbook.latest > now + CLOCK_SLACK:
             return Status.CLOCK_BEHIND
-        if oxygen.concentration is None:
-            return Status.NO_TEMPERATURE
-        return Status.OK
+        if self.evidence.dispute or self.model.disputed:
+            return Status.DISAGREEMENT
+        if CONF_TEMPERATURE in water.doubtful:
+            return Status.TEMPERATURE_DOUBTFUL
+        if Z_95 * estimate.std > max(limits.too_uncertain, limits.too_uncertain_share * estimate.value):
+            return Status.UNCERTAIN
+        return None
 
-    def _log_loss(self, signal: float | Status) -> None:
+    def _caveat(self, estimate: Estimate, water: Water) -> Status | None:
+        """Return what else the owner should know of a value."""
+        if estimate.concentration is None and len(self.quantity.outputs) > 1:
+            return Status.NO_TEMPERATURE
+        if CONF_SALINITY in water.doubtful:
+            return Status.SALINITY_DOUBTFUL
+        return Status.PRESSURE_DOUBTFUL if CONF_PRESSURE in water.doubtful else None
+
+    def _log_loss(self, status: Status | None) -> None:
         # The coordinator speaks for a whole logger that is offline.
-        if signal is not Status.OFFLINE and (lost := signal is Status.MISSING) != self._lost:
+        if status is not Status.OFFLINE and (lost := status is Status.MISSING) != self._lost:
             self._lost = lost
             LOGGER.info("The signal of %s is %s", self.name, "unavailable" if lost else "back")
+
+
+def _widened(estimate: Estimate, extra_std: float) -> Estimate:
+    if not extra_std:
+        return estimate
+    value, std, concentration, concentration_std = estimate
+    if concentration is not None and concentration_std is not None and value:
+        concentration_std = math.hypot(concentration_std, extra_std * concentration / value)
+    return Estimate(value, math.hypot(std, extra_std), concentration, concentration_std)

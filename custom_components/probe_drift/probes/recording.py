@@ -1,23 +1,24 @@
 """Making records, for the wizard and the actions alike."""
 
 import time
+from dataclasses import replace
 from typing import Final
 
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 
-from ..const import MINUTE
+from ..const import MAX_NOTE_LENGTH, MINUTE
 from ..coordinator import read_entity
 from ..engine.drift.calibration import CalibrationError
-from ..engine.oxygen.kinds import OxygenUnit, PointKind
-from ..engine.probe_model import ProbeModel, Review
-from ..engine.records import CalibrationRecord, MaintenanceKind, Point
+from ..engine.probe_model import UNKNOWN, ProbeModel, Review, Tank
+from ..engine.records import REFERENCE, CalibrationRecord, Conditions, MaintenanceKind, Point
 from ..helpers import local_time, refusal, translate
+from .config import CONF_TEMPERATURE
 from .probe import CLOCK_SLACK, Probe
 
 REFERENCE_MAX_AGE: Final = 30 * MINUTE
 # Keeps records in the order in which they were made, even within one tick of the clock.
 _TICK: Final = 0.001
-_REFERENCE_UNITS: Final = {"%": OxygenUnit.PERCENT, "mg/l": OxygenUnit.MG_PER_L, "ppm": OxygenUnit.MG_PER_L}
 
 
 def recording_time(probe: Probe, age: float = 0.0, after: float | None = None) -> float:
@@ -43,7 +44,21 @@ def no_signal(probe: Probe) -> Exception:
     return refusal("no_signal", status=status)
 
 
-def read_reference(probe: Probe, entity_id: str) -> tuple[float, OxygenUnit]:
+def checked_note(note: str) -> str:
+    """Return a note. Raises ServiceValidationError now, rather than after minutes of measuring."""
+    if len(note) > MAX_NOTE_LENGTH:
+        raise refusal("note_too_long", limit=str(MAX_NOTE_LENGTH))
+    return note
+
+
+def trusted_conditions(probe: Probe) -> Conditions:
+    """Return the present conditions, without a temperature that is in doubt."""
+    probe.async_update()
+    conditions = probe.live.conditions
+    return replace(conditions, temperature=None) if CONF_TEMPERATURE in probe.doubtful else conditions
+
+
+def read_reference(probe: Probe, entity_id: str) -> tuple[float, str]:
     """Return the present value and unit of a reference sensor."""
     registered = er.async_get(probe.hass).async_get(entity_id)
     if entity_id == probe.config.channel or (registered and registered.config_subentry_id == probe.id):
@@ -51,39 +66,64 @@ def read_reference(probe: Probe, entity_id: str) -> tuple[float, OxygenUnit]:
     reading = read_entity(probe.hass, entity_id, REFERENCE_MAX_AGE)
     if reading.value is None:
         raise refusal("reference_unavailable", entity_id=entity_id)
-    if (unit := _REFERENCE_UNITS.get((reading.unit or "").lower())) is None:
-        raise refusal("reference_unit", entity_id=entity_id)
-    return reading.value, unit
+    return reading.value, reference_unit(probe, reading.unit, entity_id)
 
 
-async def async_reference_point(probe: Probe, reference: float, unit: OxygenUnit, accuracy: float | None) -> Point:
+def reference_unit(probe: Probe, spelling: str | None, source: str) -> str:
+    """Return the unit that a reference is in. Where the quantity has only one, it need not be named."""
+    units = probe.quantity.units
+    if (unit := probe.quantity.unit_named(spelling) if spelling else units[0] if len(units) == 1 else None) is None:
+        raise refusal(
+            "reference_unit", entity_id=source, units=f" {translate(probe.hass, 'common', 'or')} ".join(sorted(units))
+        )
+    return unit
+
+
+async def async_reference_point(probe: Probe, reference: float, unit: str, accuracy: float | None) -> Point:
     """Pair a reference reading with the probe's signal in the tank now."""
     await probe.source.async_refresh()
-    probe.async_update()
-    live = probe.live
+    conditions, live = trusted_conditions(probe), probe.live
     if live.raw is None or not live.in_tank:
         raise no_signal(probe)
-    if live.conditions.temperature is None and probe.config.needs_temperature:
+    if conditions.temperature is None and probe.config.needs_temperature:
         raise refusal("no_water_temperature")
-    return Point(
-        kind=PointKind.REFERENCE,
+    point = Point(
+        kind=REFERENCE,
         samples=(live.raw,),
-        conditions=live.conditions,
+        conditions=conditions,
         reference=reference,
         unit=unit,
         accuracy=accuracy,
         resolution=probe.resolution,
     )
+    try:
+        await async_review(probe, CalibrationRecord(id="", time=probe.model_time(), points=(point,)))
+    except HomeAssistantError as err:
+        if err.translation_key == "calibration_reference_too_low":
+            _dispute(probe, reference + (accuracy or 0.0), unit)
+    return point
 
 
-async def async_review(probe: Probe, record: CalibrationRecord, after: MaintenanceKind | None = None) -> Review:
+def _dispute(probe: Probe, most: float, unit: str) -> None:
+    """Doubt a probe that reads far above a meter whose reading is too low to calibrate with."""
+    if (estimate := probe.live.estimate) is None:
+        return
+    if unit != probe.quantity.outputs[0].unit and estimate.concentration:
+        most *= estimate.value / estimate.concentration
+    probe.evidence.dispute = (probe.model_time(), most)
+    probe.async_update()
+
+
+async def async_review(probe: Probe, record: CalibrationRecord) -> Review:
     """Run `review` off the event loop."""
-    return await probe.hass.async_add_executor_job(review, probe.model, record, after)
+    return await probe.hass.async_add_executor_job(review, probe.model, record)
 
 
-def review(model: ProbeModel, record: CalibrationRecord, after: MaintenanceKind | None = None) -> Review:
+def review(
+    model: ProbeModel, record: CalibrationRecord, after: MaintenanceKind | None = None, tank: Tank = UNKNOWN
+) -> Review:
     """Judge a calibration before it is saved, or raise ServiceValidationError with the reason to refuse it."""
     try:
-        return model.review(record, after)
+        return model.review(record, after, tank)
     except CalibrationError as err:
         raise refusal(f"calibration_{err.reason}", **err.placeholders) from err

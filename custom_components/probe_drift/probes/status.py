@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Final
 
 from ..engine.probe_model import Estimate
 from ..engine.records import Conditions
@@ -10,24 +11,39 @@ from ..engine.records import Conditions
 class Status(StrEnum):
     """The states of the status entity."""
 
-    # With a value.
+    # With a value to act on.
     OK = "ok"
+    ASLEEP = "asleep"
     NO_TEMPERATURE = "no_temperature"
+    PRESSURE_DOUBTFUL = "pressure_doubtful"
+    SALINITY_DOUBTFUL = "salinity_doubtful"
+    # With a value that cannot be trusted.
+    UNCERTAIN = "uncertain"
+    TEMPERATURE_DOUBTFUL = "temperature_doubtful"
+    DISAGREEMENT = "disagreement"
     CHECK_POSITION = "check_position"
     CLOCK_BEHIND = "clock_behind"
     # Without one.
     UNCALIBRATED = "uncalibrated"
     CALIBRATING = "calibrating"
     SETTLING = "settling"
+    WARMING_UP = "warming_up"
+    NO_FLOW = "no_flow"
     OFFLINE = "offline"
     MISSING = "missing"
     INVALID = "invalid"
     OUT_OF_RANGE = "out_of_range"
     STALE = "stale"
     FROZEN = "frozen"
+    JUMPED = "jumped"
     UNIT_CHANGED = "unit_changed"
     TEMPERATURE_UNAVAILABLE = "temperature_unavailable"
     STORAGE_ERROR = "storage_error"
+
+
+_TRUSTED: Final = frozenset(
+    {Status.OK, Status.ASLEEP, Status.NO_TEMPERATURE, Status.PRESSURE_DOUBTFUL, Status.SALINITY_DOUBTFUL}
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +63,7 @@ class Live:
     @property
     def trusted(self) -> bool:
         """Return whether the value can be acted on."""
-        return self.status in (Status.OK, Status.NO_TEMPERATURE)
+        return self.status in _TRUSTED
 
     @property
     def connected(self) -> bool:

@@ -33,7 +33,7 @@ def calibration_summary(record: CalibrationRecord, model: ProbeModel) -> dict[st
         "unusable": model.unusable.get(record.id),
         **{name: derived and float(getattr(derived, name)) for name in _COEFFICIENTS},
         "baseline_measured": derived and derived.baseline_measured,
-        "points": [point_json(point) for point in record.points],
+        "points": [{k: v for k, v in point_json(point).items() if k != "assumed"} for point in record.points],
     }
 
 

@@ -6,8 +6,9 @@ from typing import Any, Final
 from homeassistant.helpers.json import json_bytes
 from homeassistant.util.json import json_loads_object
 
-from ..engine.oxygen.kinds import OxygenUnit, PointKind
+from ..engine.quantities import QUANTITIES
 from ..engine.records import (
+    REFERENCE,
     CalibrationRecord,
     Coefficients,
     Conditions,
@@ -18,9 +19,13 @@ from ..engine.records import (
 )
 
 VERSION: Final = 1
+# A minor version only adds keys, so that an older release can still open the log.
+MINOR_VERSION: Final = 2
 # The year 9000: later times have no date to show.
 LATEST_TIME: Final = 2.2e11
 
+_POINT_KINDS = {REFERENCE, *(each.kind for quantity in QUANTITIES.values() for each in quantity.standards)}
+_UNITS = {unit for quantity in QUANTITIES.values() for unit in quantity.units}
 _CONDITIONS = ("temperature", "pressure", "salinity")
 _COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se", "covariance", "span")
 
@@ -38,19 +43,21 @@ def encode(log: ProbeLog) -> bytes:
     return json_bytes(
         {
             "version": VERSION,
+            "minor_version": MINOR_VERSION,
             "calibrations": [_calibration_json(record) for record in log.calibrations],
             "services": [maintenance_json(record) for record in log.maintenance],
         }
     )
 
 
-def decode(data: bytes) -> ProbeLog:
-    """Return the stored log, having checked every field."""
+def decode(data: bytes) -> tuple[ProbeLog, int]:
+    """Return the stored log, having checked every field, and the minor version that it was stored in."""
     try:
         stored: dict[str, Any] = json_loads_object(data)
         if (version := _typed(stored["version"], int)) > VERSION:
             raise NewerVersionError(version)
-        return in_order(
+        minor_version = _typed(stored.get("minor_version", 1), int)
+        log = in_order(
             ProbeLog(
                 tuple(map(_calibration, _typed(stored["calibrations"], list))),
                 tuple(map(_maintenance, _typed(stored["services"], list))),
@@ -58,6 +65,7 @@ def decode(data: bytes) -> ProbeLog:
         )
     except (AttributeError, KeyError, TypeError, ValueError) as err:
         raise DamagedError(repr(err)) from err
+    return log, minor_version
 
 
 def in_order(log: ProbeLog) -> ProbeLog:
@@ -76,9 +84,21 @@ def maintenance_json(record: MaintenanceRecord) -> dict[str, Any]:
 def point_json(point: Point) -> dict[str, Any]:
     """Return a point as it is stored."""
     stored = {"kind": str(point.kind), "samples": list(point.samples), "settled": point.settled}
-    if point.kind == PointKind.REFERENCE:
+    if point.reference is not None:
         stored["unit"] = str(point.unit)
-    return stored | _known(point, ("reference", "accuracy", "resolution")) | _known(point.conditions, _CONDITIONS)
+    return (
+        stored
+        | _known(point, ("reference", "accuracy", "resolution", "response_time"))
+        | conditions_json(point.conditions)
+    )
+
+
+def conditions_json(conditions: Conditions) -> dict[str, Any]:
+    """Return conditions as they are stored."""
+    stored: dict[str, Any] = _known(conditions, _CONDITIONS)
+    if conditions.assumed:
+        stored["assumed"] = sorted(conditions.assumed)
+    return stored | ({"guessed": True} if conditions.guessed else {})
 
 
 def _known(source: object, names: tuple[str, ...]) -> dict[str, float]:
@@ -91,7 +111,7 @@ def _record_json(record: CalibrationRecord | MaintenanceRecord) -> dict[str, Any
 
 def _calibration_json(record: CalibrationRecord) -> dict[str, Any]:
     if (given := record.coefficients) is not None:
-        observed = _known(given, _COEFFICIENTS) | _known(given.conditions, _CONDITIONS)
+        observed = _known(given, _COEFFICIENTS) | conditions_json(given.conditions)
         return _record_json(record) | {"coefficients": observed}
     return _record_json(record) | {"points": [point_json(point) for point in record.points]}
 
@@ -112,8 +132,11 @@ def _optional(stored: dict[str, Any], name: str) -> float | None:
     return None if (value := stored.get(name)) is None else _number(value)
 
 
-def _conditions(stored: dict[str, Any]) -> Conditions:
-    return Conditions(_optional(stored, "temperature"), _optional(stored, "pressure"), _optional(stored, "salinity"))
+def conditions_from(stored: dict[str, Any]) -> Conditions:
+    """Return stored conditions."""
+    temperature, pressure, salinity = (_optional(stored, name) for name in _CONDITIONS)
+    assumed = frozenset(_typed(stored.get("assumed", []), list)).intersection(_CONDITIONS)
+    return Conditions(temperature, pressure, salinity, assumed, _typed(stored.get("guessed", False), bool))
 
 
 def _record_fields(stored: dict[str, Any]) -> dict[str, Any]:
@@ -127,25 +150,29 @@ def _record_fields(stored: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _point(stored: dict[str, Any]) -> Point:
+def point_from(stored: dict[str, Any]) -> Point:
+    """Return a stored point."""
+    if stored["kind"] not in _POINT_KINDS or stored.get("unit", "%") not in _UNITS:
+        raise ValueError("unknown kind of point or unit")
     return Point(
-        kind=PointKind(stored["kind"]),
+        kind=stored["kind"],
         samples=tuple(map(_number, _typed(stored["samples"], list))),
-        conditions=_conditions(stored),
+        conditions=conditions_from(stored),
         reference=_optional(stored, "reference"),
-        unit=OxygenUnit(stored.get("unit", OxygenUnit.PERCENT)),
+        unit=stored.get("unit", "%"),
         accuracy=_optional(stored, "accuracy"),
         resolution=_optional(stored, "resolution"),
         settled=_typed(stored["settled"], bool),
+        response_time=_optional(stored, "response_time"),
     )
 
 
 def _calibration(stored: dict[str, Any]) -> CalibrationRecord:
     if (given := stored.get("coefficients")) is not None:
         numbers = {name: _number(given[name]) for name in _COEFFICIENTS}
-        coefficients = Coefficients(**numbers, conditions=_conditions(given))
+        coefficients = Coefficients(**numbers, conditions=conditions_from(given))
         return CalibrationRecord(**_record_fields(stored), coefficients=coefficients)
-    return CalibrationRecord(**_record_fields(stored), points=tuple(map(_point, _typed(stored["points"], list))))
+    return CalibrationRecord(**_record_fields(stored), points=tuple(map(point_from, _typed(stored["points"], list))))
 
 
 def _maintenance(stored: dict[str, Any]) -> MaintenanceRecord:

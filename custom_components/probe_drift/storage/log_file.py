@@ -10,9 +10,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
+from typing import Final
 
 from ..engine.records import ProbeLog
-from .format import DamagedError, NewerVersionError, decode, encode
+from .format import MINOR_VERSION, DamagedError, NewerVersionError, decode, encode
+
+SET_ASIDE: Final = "deleted"
 
 
 class Trouble(StrEnum):
@@ -30,6 +33,7 @@ class Loaded:
     log: ProbeLog
     trouble: Trouble | None = None
     recovered: bool = False
+    minor_version: int = MINOR_VERSION
 
 
 def write_durably(path: Path, data: bytes) -> None:
@@ -74,17 +78,19 @@ class LogFile:
         except OSError:
             return Loaded(ProbeLog(), Trouble.UNREADABLE)
 
-        if (log := main or spare) is None:
+        if (found := main or spare) is None:
             return Loaded(ProbeLog(), Trouble.DAMAGED if self._damaged else None)
         if main is None or spare is None:
             # On a full disk the mending waits for the next save.
             with suppress(OSError):
-                self.save(log)
-        return Loaded(log, recovered=main is None)
+                self._write((spare_data if main is None else main_data) or b"")
+        return Loaded(found[0], recovered=main is None, minor_version=found[1])
 
     def save(self, log: ProbeLog) -> None:
         """Write both copies, after moving any damaged one out of the way. Raises OSError."""
-        data = encode(log)
+        self._write(encode(log))
+
+    def _write(self, data: bytes) -> None:
         while self._damaged:
             path = self._damaged[-1]
             with suppress(FileNotFoundError):
@@ -94,12 +100,20 @@ class LogFile:
         write_durably(self._spare, data)
         write_durably(self.path, data)
 
-    def remove(self) -> None:
-        """Delete both copies. Damaged ones that were set aside stay."""
-        self.path.unlink(missing_ok=True)
-        self._spare.unlink(missing_ok=True)
+    def set_aside(self, name: str, export: bytes | None) -> None:
+        """Move the log to the folder for deleted probes, beside an `export` of it if it has any record.
 
-    def _decode(self, path: Path, data: bytes | None) -> ProbeLog | None:
+        A log that could not be read goes there as it is. Raises OSError.
+        """
+        kept = self.path.parent / SET_ASIDE / f"{name}_{self.path.name}"
+        if export is not None:
+            write_durably(kept.with_suffix(".csv"), export)
+        for path, target in ((self._spare, kept.with_suffix(".spare.json")), (self.path, kept)):
+            if path.exists():
+                target.parent.mkdir(exist_ok=True)
+                path.replace(target)
+
+    def _decode(self, path: Path, data: bytes | None) -> tuple[ProbeLog, int] | None:
         try:
             return None if data is None else decode(data)
         except DamagedError:

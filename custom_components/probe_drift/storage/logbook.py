@@ -1,7 +1,7 @@
 """A probe's log together with the model fitted to it."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Final
@@ -9,16 +9,18 @@ from typing import Final
 from homeassistant.config_entries import STORAGE_KEY as ENTRIES_FILE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import STORAGE_DIR
+from homeassistant.util import slugify
 
 from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
-from ..engine.probe_model import ProbeModel, ProbeSettings
+from ..engine.probe_model import Check, ProbeModel, ProbeSettings
 from ..engine.quantities import fit_probe
 from ..engine.records import CalibrationRecord, MaintenanceRecord, ProbeLog
-from ..engine.tables import MAX_LOG_BYTES, fits_in_export
+from ..engine.tables import MAX_LOG_BYTES, fits_in_export, write_log
 from ..helpers import failure, refusal
 from .entries_file import wait_until_listed
 from .format import in_order
 from .log_file import Loaded, LogFile, Trouble
+from .stand_ins import StandIns
 
 # A calibration every day for 54 years.
 MAX_RECORDS: Final = 20_000
@@ -79,10 +81,13 @@ class Logbook:
     log: ProbeLog
     model: ProbeModel
     settings: ProbeSettings
+    stand_ins: StandIns
     trouble: Trouble | None
     recovered: bool
     # The time of the last record that counts.
     latest: float
+    # None until `async_checks` has been asked about the present model.
+    checks: Sequence[Check] | None
 
     def __init__(self, hass: HomeAssistant, probe_id: str) -> None:
         self._hass = hass
@@ -97,17 +102,31 @@ class Logbook:
         """Return where the main copy is."""
         return self._file.path
 
-    async def async_open(self, settings: ProbeSettings) -> None:
+    async def async_open(self, settings: ProbeSettings, stand_ins: StandIns) -> None:
         """Read the log from disk and fit it."""
 
-        def load_and_fit() -> tuple[Loaded, ProbeModel]:
+        def load_and_fit() -> tuple[Loaded, ProbeLog, ProbeModel]:
             loaded = self._file.load()
-            return loaded, fit_probe(loaded.log, settings)
+            log = stand_ins.stamp(loaded.log, unmarked=loaded.minor_version == 1)
+            return loaded, log, fit_probe(log, settings)
 
         async with self._lock:
-            loaded, model = await self._hass.async_add_executor_job(load_and_fit)
-            self._adopt(loaded.log, model)
-            self.settings, self.trouble, self.recovered = settings, loaded.trouble, loaded.recovered
+            loaded, log, model = await self._hass.async_add_executor_job(load_and_fit)
+            self._adopt(log, model)
+            self.settings, self.stand_ins = settings, stand_ins
+            self.trouble, self.recovered = loaded.trouble, loaded.recovered
+
+    def tried(self, change: Change) -> tuple[ProbeLog, ProbeModel]:
+        """Return the log and the model that a change would give. This fits, so it belongs off the event loop."""
+        log = self.stand_ins.stamp(in_order(change(self.log)))
+        return log, fit_probe(log, self.settings)
+
+    async def async_checks(self) -> Sequence[Check]:
+        """Return how far off each calibration found the probe."""
+        async with self._lock:
+            if self.checks is None:
+                self.checks = await self._hass.async_add_executor_job(self.model.checks)
+            return self.checks
 
     def check_usable(self) -> None:
         """Raise HomeAssistantError if the log could not be read, since it is then not truly empty."""
@@ -124,14 +143,19 @@ class Logbook:
         if self.trouble is Trouble.DAMAGED:
             await self._async_commit_whole(lambda log: log)
 
-    async def async_remove(self) -> None:
-        """Delete the log for good."""
+    async def async_set_aside(self, name: str) -> None:
+        """Move the log of a deleted probe out of the way, with a file that any probe can import."""
+
+        def set_aside() -> None:
+            log = self._file.load().log
+            self._file.set_aside(slugify(name), None if log == ProbeLog() else write_log(log, {}))
+
         async with self._lock:
             self._removed = True
             try:
-                await self._hass.async_add_executor_job(self._file.remove)
+                await self._hass.async_add_executor_job(set_aside)
             except OSError as err:
-                LOGGER.warning("Could not delete %s: %s", self.path, err)
+                LOGGER.warning("Could not set %s aside: %s", self.path, err)
 
     async def _async_commit_whole(self, change: Change) -> None:
         # A caller that goes away must not leave the file changed and the memory not.
@@ -139,8 +163,7 @@ class Logbook:
 
     async def _async_commit(self, change: Change) -> None:
         def fit_and_save() -> tuple[ProbeLog, ProbeModel]:
-            log = in_order(change(self.log))
-            model = fit_probe(log, self.settings)
+            log, model = self.tried(change)
             if self.log == ProbeLog():
                 wait_until_listed(Path(self._hass.config.path(STORAGE_DIR, ENTRIES_FILE)), self._probe_id)
             self._file.save(log)
@@ -159,6 +182,6 @@ class Logbook:
             await self.on_change()
 
     def _adopt(self, log: ProbeLog, model: ProbeModel) -> None:
-        self.log, self.model = log, model
+        self.log, self.model, self.checks = log, model, None
         last_job = next((job.time for job in reversed(log.maintenance) if not job.excluded), 0.0)
         self.latest = max(model.last_calibration or 0.0, last_job)

@@ -1,5 +1,6 @@
 """What must outlast a restart, but whose loss costs no calibration."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Final
 
@@ -23,7 +24,8 @@ class StateStore:
         self._store = Store[dict[str, Section]](hass, 1, KEY, atomic_writes=True)
         self._sections: dict[str, Section] = {}
         self._checked: set[str] = set()
-        self._pending = False
+        self._followed: dict[tuple[str, str], Callable[[], dict[str, Any] | None]] = {}
+        self._due = math.inf
 
     async def async_load(self) -> None:
         """Read what was stored."""
@@ -53,20 +55,30 @@ class StateStore:
         """Write now."""
         await self._store.async_save(self._data())
 
+    def follow(self, name: str, probe_id: str, snapshot: Callable[[], dict[str, Any] | None]) -> None:
+        """Take an item from `snapshot` at each write, for what changes too often to be copied every time."""
+        self._followed[name, probe_id] = snapshot
+
     @callback
-    def async_save_soon(self) -> None:
-        """Write shortly, or at shutdown. Asking again does not put the write off."""
-        if not self._pending:
-            self._pending = True
-            self._store.async_delay_save(self._data, SAVE_DELAY)
+    def async_save_soon(self, within: float = SAVE_DELAY) -> None:
+        """Write within some seconds, or at shutdown. Asking again does not put the write off."""
+        if (due := self._store.hass.loop.time() + within) < self._due:
+            self._due = due
+            self._store.async_delay_save(self._data, within)
 
     async def async_forget(self, probe_id: str) -> None:
         """Drop a probe, and the file with the last one."""
+        self._followed = {key: snapshot for key, snapshot in self._followed.items() if key[1] != probe_id}
         for section in self._sections.values():
             section.pop(probe_id, None)
-        self._pending = False
-        await (self.async_save() if any(self._sections.values()) else self._store.async_remove())
+        await (self.async_save() if any(self._data().values()) else self._store.async_remove())
 
     def _data(self) -> dict[str, Section]:
-        self._pending = False
+        self._due = math.inf
+        for (name, probe_id), snapshot in self._followed.items():
+            section = self._sections.setdefault(name, {})
+            if (item := snapshot()) is None:
+                section.pop(probe_id, None)
+            else:
+                section[probe_id] = item
         return self._sections

@@ -9,8 +9,8 @@ from benchmarks.accuracy import SCENARIOS, real_records, score
 from benchmarks.real_probes import FILES
 from probe_drift import MODELS, Break, Calibration, correct
 from probe_drift.drift.forecast import evaluate
-from probe_drift.drift.smoother import Smoother
 from probe_drift.drift.series import Series
+from probe_drift.drift.smoother import Smoother
 from probe_drift.drift.tracker import Tracker
 from probe_drift.oxygen.priors import PRIORS
 from tests.shared_data import shared_file
@@ -61,7 +61,9 @@ def measured():
     rng = np.random.default_rng(3)
     days = np.append(0, np.cumsum(rng.uniform(2, 20, 11)))
     first = np.arange(12) == 0
-    return Series(days, -0.002 * days + rng.normal(0, 0.015, 12), rng.uniform(0, 0.01, 12) ** 2, first, first, np.arange(12))
+    return Series(
+        days, -0.002 * days + rng.normal(0, 0.015, 12), rng.uniform(0, 0.01, 12) ** 2, first, first, np.arange(12)
+    )
 
 
 def test_the_filter_is_a_gaussian_process(measured):

@@ -105,13 +105,13 @@ async def test_a_wizard_that_is_taken_over_as_it_starts_to_measure_ends(pond):
     assert (older.step, newer.step, pond.status) == ("taken_over", "air", "calibrating")
 
 
-async def test_two_wizards_that_both_reach_the_review_both_save(home, pond):
+async def test_a_calibration_that_another_has_replaced_says_so(home, pond):
     older = await (await pond.open("calibrate_air")).submit(signal=1490)
     await home.wait(minutes=1)
     newer = await (await pond.open("calibrate_air")).submit(signal=1495)
     await (await newer.choose("save")).submit()
-    assert (await older.choose("save")).step == "calibration_saved"
-    assert [each["points"][0]["samples"] for each in await pond.calibrations()][1:] == [[1490], [1495]]
+    assert (await older.choose("save")).step == "taken_over"
+    assert [each["points"][0]["samples"] for each in await pond.calibrations()][1:] == [[1495]]
 
 
 async def test_a_reload_in_mid_wizard_loses_no_point(home, pond):

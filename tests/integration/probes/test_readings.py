@@ -23,12 +23,15 @@ async def test_a_probe_has_the_promised_entities(home, pond):
     assert {state.entity_id for state in home.hass.states.async_all()} == {
         "binary_sensor.pond_calibration_due",
         "binary_sensor.pond_membrane",
+        *(f"binary_sensor.pond_{name}" for name in ("low_oxygen", "unwatched")),
+        *(f"button.pond_{name}" for name in ("calibrate", "back_in_the_water")),
+        "number.pond_low_oxygen_level",
         "calendar.sensors_calibrations",
         "sensor.pond_raw",
         *(f"sensor.pond_{name}" for name in ("oxygen_saturation", "dissolved_oxygen", "status", "raw_signal")),
         *(f"sensor.pond_{name}_uncertainty" for name in ("oxygen_saturation", "dissolved_oxygen")),
         *(f"sensor.pond_{name}" for name in ("next_calibration", "last_calibration", "calibration_interval")),
-        *(f"sensor.pond_{name}" for name in ("baseline", "sensitivity", "sensitivity_left")),
+        *(f"sensor.pond_{name}" for name in ("baseline", "sensitivity", "sensitivity_left", "response_time")),
     }
     assert (pond.saturation, pond.number("baseline"), pond.number("sensitivity")) == (80, 15, 14.85)
     assert pond.number("dissolved_oxygen") == pytest.approx(0.8 * 8.26, abs=0.01)
@@ -128,13 +131,16 @@ async def test_without_a_temperature_there_is_a_saturation_but_no_concentration(
     assert (probe.saturation, probe.state("dissolved_oxygen"), probe.status) == (100, "unknown", "no_temperature")
 
 
-async def test_a_source_that_is_already_in_percent_ignores_the_barometer(home):
+@pytest.mark.parametrize(("corrected", "percent"), [(["pressure"], 100), ([], 100 * (1030 - 31.7) / (970 - 31.7))])
+async def test_a_meter_in_percent_is_corrected_for_the_barometer_once(home, corrected, percent):
     await home.set("sensor.barometer", 1030, "hPa")
     barometer = {"source": "entity", "entity_id": "sensor.barometer"}
-    probe = await in_air_at(home, probe_type="compensated", temperature={}, pressure=barometer)
+    probe = await in_air_at(
+        home, probe_type="compensated", temperature={}, pressure=barometer, advanced={"corrected": corrected}
+    )
     await home.set("sensor.barometer", 970, "hPa")
     await probe.feed(1500)
-    assert probe.saturation == 100
+    assert probe.saturation == pytest.approx(percent, abs=0.02)
 
 
 async def test_the_home_s_elevation_stands_in_for_a_barometer(home):
@@ -172,11 +178,15 @@ async def test_a_spent_membrane_is_reported_until_it_is_replaced(home, pond):
     for air in (1380, 1260, 1130, 1000):
         await home.wait(days=20)
         await pond.record(air=[air])
-    assert pond.number("sensitivity_left") == pytest.approx(100 * 985 / 1485, abs=2)
+    assert pond.number("sensitivity_left", "response_time") == pytest.approx(100 * 985 / 1485, abs=2)
     assert (pond.state("membrane"), home.repairs) == ("on", {("membrane_spent", "Pond")})
     await pond.act("record_service", kind="new_membrane")
     await pond.record(air=[1450])
-    assert (pond.number("sensitivity_left"), pond.state("membrane"), home.repairs) == (100, "off", set())
+    assert (pond.number("sensitivity_left", "response_time"), pond.state("membrane"), home.repairs) == (
+        100,
+        "off",
+        set(),
+    )
 
 
 async def test_slow_entities_are_not_written_at_each_reading(home, pond):

@@ -28,6 +28,13 @@ def install(hass, hass_storage, url):
     return folder, probes
 
 
+def holds(new, old):
+    """Whether everything in the old data is in the new, which may have gained keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    return len(new) == len(old) and all(map(holds, new, old, strict=True)) if isinstance(old, list) else new == old
+
+
 async def test_format_1_opens_and_is_written_back_whole(home, hass_storage, serve):
     logger = await serve({"DO": Settable(15.0, "mV"), "Water": Settable(25.0, "°C")}, login=("admin", "fixture"))
     folder, probes = install(home.hass, hass_storage, logger.url)
@@ -49,4 +56,4 @@ async def test_format_1_opens_and_is_written_back_whole(home, hass_storage, serv
 
     await pond.act("exclude_calibration", record_id="full")
     await pond.act("restore_calibration", record_id="full")
-    assert json.loads((folder / f"{pond.id}.json").read_text()) == json.loads((FORMAT_1 / "log.json").read_text())
+    assert holds(json.loads((folder / f"{pond.id}.json").read_text()), json.loads((FORMAT_1 / "log.json").read_text()))

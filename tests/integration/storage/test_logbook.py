@@ -138,7 +138,7 @@ async def test_a_restored_backup_gives_the_dates_of_its_time(home, pond, tmp_pat
 
 
 @pytest.mark.parametrize("disabled", [False, True])
-async def test_removing_a_probe_or_its_source_removes_only_their_data(home, pond, hass_storage, disabled):
+async def test_removing_a_probe_or_its_source_sets_only_their_calibrations_aside(home, pond, hass_storage, disabled):
     entries, entry = home.hass.config_entries, pond.entry
     sump = await home.add_sensor_probe("Sump")
     await sump.record(air=1500, zero=15)
@@ -151,4 +151,9 @@ async def test_removing_a_probe_or_its_source_removes_only_their_data(home, pond
 
     await entries.async_remove(entry.entry_id)
     await home.wait(hours=2)
-    assert (list(folder(home).iterdir()), STATE in hass_storage, pond.entity("status")) == ([], False, None)
+    left = [path.name for path in folder(home).iterdir()]
+    assert (left, STATE in hass_storage, pond.entity("status")) == (["deleted"], False, None)
+    assert {path.name for path in (folder(home) / "deleted").glob("*.csv")} == {
+        f"pond_{pond.id}.csv",
+        f"sump_{sump.id}.csv",
+    }

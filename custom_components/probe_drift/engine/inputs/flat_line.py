@@ -1,0 +1,95 @@
+"""What an input's changes say about it: its noise, its converter's step, and whether it has stuck on one value."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+from statistics import median
+
+_REMEMBERED_CHANGES = 64
+_CHANGES_TO_JUDGE = 16
+_CHANGES_TO_LEARN_STEP = 6
+# As a fraction of the largest value. Larger changes are real ones, or a source that reports only large ones.
+_COARSEST_STEP = 0.03
+_SHORTEST_FREEZE = 1800.0
+_SHORTEST_STANDSTILL = 7200.0
+_HOLDS_PER_FREEZE = 10
+# A pause in polling is no evidence that the value stood still.
+_LONGEST_GAP = 300.0
+# The median of |x₁ − 2x₂ + x₃| for independent normal noise of unit size: 0.6745 × √6.
+_MEDIAN_BEND = 1.652
+_CHANGES_PER_NOISE = 8
+
+
+@dataclass(slots=True)
+class FlatLine:
+    """The latest changes of an input, and how long it held still before each. Memory and time per look are bounded.
+
+    Standing still proves nothing by itself: a steady tank on a coarse converter does so for days.
+    """
+
+    changes: list[float] = field(default_factory=list)
+    holds: list[float] = field(default_factory=list)
+    value: float | None = None
+    time: float = 0.0
+    held: float = 0.0
+    count: int = 0
+    # The standard deviation of one reading about the water's own course, or 0 while that is not known.
+    noise: float = 0.0
+
+    @property
+    def known(self) -> bool:
+        """Return whether enough changes have been seen to say what is usual."""
+        return len(self.changes) >= _CHANGES_TO_JUDGE
+
+    @property
+    def resolution(self) -> float | None:
+        """Return the converter's step, if the recent changes are all whole numbers of one."""
+        if self.value is None or len(self.changes) < _CHANGES_TO_LEARN_STEP:
+            return None
+        step = min(map(abs, self.changes))
+        whole = all(abs(math.remainder(change, step)) <= 0.2 * step for change in self.changes)
+        largest = max(abs(self.value - moved) for moved in accumulate(reversed(self.changes), initial=0.0))
+        return step if whole and step <= _COARSEST_STEP * largest else None
+
+    def add(self, time: float, value: float) -> None:
+        """Take one look at the input, whether or not it has changed."""
+        last, self.value = self.value, value
+        elapsed, self.time = time - self.time, time
+        if last is None:
+            return
+        self.held += min(max(elapsed, 0.0), _LONGEST_GAP)
+        if math.isclose(value, last, rel_tol=1e-12):
+            return
+        self.changes.append(value - last)
+        self.holds.append(self.held)
+        del self.changes[:-_REMEMBERED_CHANGES], self.holds[:-_REMEMBERED_CHANGES]
+        self.held = 0.0
+        self.count += 1
+        if self.known and self.count % _CHANGES_PER_NOISE == 0:
+            # Bends ignore a steady fall, and their median ignores a few steps.
+            self.noise = median(abs(second - first) for first, second in pairwise(self.changes)) / _MEDIAN_BEND
+
+    @property
+    def frozen(self) -> bool:
+        """Return whether it used to jitter by more than rounding explains, and has now held for half an hour."""
+        return self._held_beyond(_SHORTEST_FREEZE) and self._was_noisy()
+
+    @property
+    def stopped(self) -> bool:
+        """Return whether it used to move through several steps, however smoothly, and has now held for hours."""
+        if not self._held_beyond(_SHORTEST_STANDSTILL):
+            return False
+        course = list(accumulate(self.changes, initial=0.0))
+        return max(course) - min(course) > 3.5 * min(map(abs, self.changes))
+
+    def _held_beyond(self, least: float) -> bool:
+        # The second longest, so that one earlier freeze does not excuse the next.
+        return self.held >= least and self.known and self.held > _HOLDS_PER_FREEZE * sorted(self.holds)[-2]
+
+    def _was_noisy(self) -> bool:
+        step = min(map(abs, self.changes))
+        swings = sum(
+            first * second < 0 and min(abs(first), abs(second)) > 1.5 * step and abs(first - second) > 4.5 * step
+            for first, second in pairwise(self.changes)
+        )
+        return swings >= max(3, len(self.changes) / 16)

@@ -1,0 +1,332 @@
+"""Leads one probe through a calibration. The dialog, the card, the buttons and the action are all views of it."""
+
+import asyncio
+import time
+from collections.abc import Coroutine, Mapping, Sequence
+from typing import Any, Final
+
+from homeassistant.core import callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util.ulid import ulid_now
+
+from ..const import DAY, HOUR
+from ..engine.probe_model import UNKNOWN, Tank
+from ..engine.records import REFERENCE, CalibrationRecord, MaintenanceKind, MaintenanceRecord, Point
+from ..helpers import refusal
+from ..storage.logbook import adding
+from .judging import Judgement, judge
+from .measuring import Measurement
+from .position import Phase
+from .probe import Probe, Topic
+from .recording import no_signal, recording_time, trusted_conditions
+from .run import Outcome, Run, Step
+from .sampling import async_sample, conditions_for, new_measurement, point_of, recognisable, standards_of
+
+# After a longer interruption, nobody knows where the probe is.
+RESUME_WITHIN: Final = HOUR / 2
+# Points that were left unsaved, with the probe back in the water, are kept for this long.
+KEEP_UNSAVED: Final = DAY
+
+
+class Calibrator:
+    """Outlives reloads. Its steps raise HomeAssistantError, and return once a restart would carry on from there."""
+
+    probe: Probe
+
+    def __init__(self, stored: Mapping[str, Any] | None) -> None:
+        self.run = Run.from_stored(stored) if stored else None
+        self.measurement: Measurement | None = None
+        self.judgement: Judgement | None = None
+        # Why the latest point could not be measured.
+        self.error: HomeAssistantError | None = None
+        # The latest calibration that was saved here: when, and how it was judged.
+        self.saved: tuple[float, Judgement] | None = None
+        # Grows at each step, so that a view can tell that it is out of date.
+        self.revision = 0
+        # Set whenever there is news of a measurement.
+        self.waiters: set[asyncio.Event] = set()
+        self._task: asyncio.Task[None] | None = None
+        self._saving = asyncio.Lock()
+        self._attended = True
+        # The monotonic time of the latest point, which a clock that is set meanwhile does not spoil.
+        self._measured_at: float | None = None
+
+    def as_stored(self) -> dict[str, Any] | None:
+        """Return what a restart needs."""
+        return self.run.as_stored() if self.run else None
+
+    @callback
+    def async_attach(self, probe: Probe) -> None:
+        """Carry on with a probe that has just been started."""
+        self.probe = probe
+        probe.entry.async_on_unload(probe.async_listen(Topic.PLAN, self._async_position_changed))
+        if (run := self.run) is None:
+            return
+        if run.step is Step.MEASURING and abs(time.time() - run.touched_at) < RESUME_WITHIN:
+            self._hold(measured=True)
+            self._measure(run)
+        elif run.step is Step.MEASURING:
+            run.step, self.measurement = Step.PLACE, None
+        elif run.step is Step.REVIEW:
+            self._in_background(self.async_judge())
+
+    @property
+    def rewired(self) -> bool:
+        """Return whether the probe has been moved to another signal since the run began."""
+        return self.run is not None and self.run.wiring != self._wiring
+
+    def expect(self, *steps: Step) -> Run:
+        """Return the run, if it is at one of some steps."""
+        if self.run is None or self.run.step not in steps:
+            raise refusal("wrong_step")
+        return self.run
+
+    async def async_begin(self, kinds: Sequence[str], ahead: MaintenanceKind | None = None, note: str = "") -> None:
+        """Begin to take some kinds of point, before any maintenance that is `ahead`. This replaces another run."""
+        if (run := self.run) is None or run.step is not Step.RECALIBRATE:
+            run = self._new_run()
+        run.wanted, run.ahead, run.ahead_note = list(kinds), ahead, note
+        await self._async_go(run, Step.PLACE if kinds else Step.MAINTENANCE)
+
+    async def async_begin_usual(self) -> None:
+        """Begin the routine calibration, unless one is under way already."""
+        if self.run is None or self.run.step in (Step.RECALIBRATE, Step.PUT_BACK) or self._in_water:
+            await self.async_begin(next(iter(self.probe.quantity.methods.values())))
+
+    async def async_compare(self, point: Point, note: str) -> None:
+        """Begin and review a comparison with another meter, for which the probe stays in the water."""
+        run = self._new_run()
+        run.note = note
+        await self._async_keep(run, point)
+
+    async def async_place(self, kind: str) -> None:
+        """Take another point, or one again."""
+        run = self.expect(Step.UNSETTLED, Step.REVIEW, Step.MEASURING)
+        if not standards_of(self.probe, kind) or any(point.kind == REFERENCE for point in run.points):
+            raise refusal("wrong_step")
+        run.wanted = [kind, *run.wanted[1:]]
+        await self._async_go(run, Step.PLACE)
+
+    async def async_measure(
+        self, reference: float | None = None, temperature: float | None = None, signal: float | None = None
+    ) -> None:
+        """Measure the present point, or take its `signal` as typed. Without a `reference` a buffer is recognised."""
+        run, probe = self.expect(Step.PLACE), self.probe
+        choice = len(standards_of(probe, run.wanted[0])) > 1
+        if choice and reference is None and not recognisable(probe, run.wanted[0]):
+            raise refusal("name_the_standard")
+        run.reference, run.temperature = reference if choice else None, temperature
+        # Asked before any waiting too, since it refuses a point that has no temperature.
+        conditions_for(probe, run)
+        if signal is not None:
+            self._hold(left=True)
+            await self._async_keep(run, point_of(probe, run, (signal,)))
+        elif probe.live.connected:
+            await self._async_go(run, Step.MEASURING)
+        else:
+            raise no_signal(probe)
+
+    async def async_accept(self) -> None:
+        """Keep a point that never settled, with a wider error."""
+        run = self.expect(Step.UNSETTLED)
+        assert run.unsettled is not None
+        await self._async_keep(run, run.unsettled)
+
+    async def async_own_up(self, kind: MaintenanceKind) -> None:
+        """Put a surprise down to maintenance that was never recorded."""
+        run = self.expect(Step.REVIEW)
+        run.maintained = kind
+        await self._async_go(run, Step.REVIEW)
+
+    async def async_judge(self) -> Judgement:
+        """Review the points against what is known now."""
+        run, revision = self.expect(Step.REVIEW), self.revision
+        try:
+            records = self._records(run)
+        except HomeAssistantError as err:
+            judgement = Judgement(error=err)
+        else:
+            judgement = await self.probe.hass.async_add_executor_job(judge, self.probe.logbook, *records, run.tank)
+        if revision == self.revision:
+            self.judgement = judgement
+            self.probe.async_notify(Topic.RUN)
+        return judgement
+
+    async def async_save(self) -> None:
+        """Save the calibration."""
+        async with self._saving:
+            run = self.expect(Step.REVIEW)
+            if self.rewired:
+                raise refusal("rewired")
+            if (judgement := await self.async_judge()).error:
+                raise judgement.error
+            record, job = self._records(self.expect(Step.REVIEW))
+            await self.probe.logbook.async_amend(adding(*([job] if job else []), record))
+            run.outcome, self.saved = Outcome.CALIBRATION, (record.time, judgement)
+            await self._async_move_on(run)
+
+    async def async_discard(self) -> None:
+        """Leave the points unsaved."""
+        await self._async_move_on(self.expect(*Step))
+
+    async def async_maintained(self) -> None:
+        """Record that the maintenance has been done."""
+        async with self._saving:
+            run = self.expect(Step.MAINTENANCE)
+            assert run.ahead is not None
+            job = MaintenanceRecord(
+                id=run.record_id, time=recording_time(self.probe), kind=run.ahead, note=run.ahead_note
+            )
+            await self.probe.logbook.async_amend(adding(job))
+            run.record_id, run.ahead, run.outcome, run.tank = ulid_now(), None, Outcome.MAINTENANCE, UNKNOWN
+            self.saved = None
+            await self._async_go(run, Step.RECALIBRATE)
+
+    async def async_put_back(self) -> None:
+        """End any run, on the owner's word that the probe is in the water."""
+        self.probe.position.put_back(self.probe.hass.loop.time())
+        self._end()
+        await self.probe.store.async_save()
+
+    @callback
+    def async_leave(self) -> None:
+        """Note that the owner has closed a dialog. Measuring goes on, and nothing that was measured is lost."""
+        self._attended = False
+        if (run := self.run) is None or run.step is Step.MEASURING:
+            return
+        self.probe.position.interrupt(self.probe.hass.loop.time())
+        if not run.points and run.step in (Step.PLACE, Step.MAINTENANCE) and run.outcome is Outcome.NOTHING:
+            self._end()
+        else:
+            self._refresh()
+
+    async def async_resume(self) -> None:
+        """Note that the owner is back at a run, and may be about to move the probe."""
+        self._attended = True
+        if self.run and (self.run.step is not Step.REVIEW or not self._in_water):
+            self._hold()
+            self._refresh()
+
+    @property
+    def _in_water(self) -> bool:
+        return self.probe.position.phase is Phase.IN_TANK
+
+    @property
+    def _wiring(self) -> list[str | None]:
+        return [self.probe.entry.entry_id, self.probe.config.channel, self.probe.config.unit]
+
+    def _new_run(self) -> Run:
+        probe = self.probe
+        probe.logbook.check_usable()
+        noise, conditions = probe.inputs.gate.flat_line.noise, trusted_conditions(probe)
+        if self._in_water:
+            tank = Tank(probe.live.raw, conditions, noise)
+        else:
+            tank = self.run.tank if self.run else Tank(None, conditions, noise)
+        return Run(step=Step.PLACE, wiring=self._wiring, tank=tank, touched_at=time.time())
+
+    def _records(self, run: Run) -> tuple[CalibrationRecord, MaintenanceRecord | None]:
+        clock = self.probe.hass.loop.time()
+        age = max(time.time() - run.measured_at, 0.0) if self._measured_at is None else clock - self._measured_at
+        when = recording_time(self.probe, age, run.measured_after)
+        # Ids that follow from the run make saving twice, around a crash, the same as saving once.
+        job = MaintenanceRecord(id=f"{run.record_id}M", time=when, kind=run.maintained) if run.maintained else None
+        return CalibrationRecord(id=run.record_id, time=when, points=tuple(run.points), note=run.note), job
+
+    async def _async_keep(self, run: Run, point: Point) -> None:
+        run.points = [*(p for p in run.points if (p.kind, p.reference) != (point.kind, point.reference)), point]
+        run.wanted, run.unsettled = run.wanted[1:], None
+        run.measured_at, run.measured_after = time.time(), self.probe.logbook.latest
+        self._measured_at = self.probe.hass.loop.time()
+        await self._async_go(run, Step.PLACE if run.wanted else Step.REVIEW)
+
+    async def _async_move_on(self, run: Run) -> None:
+        goes_on = run.step is Step.REVIEW and run.ahead
+        run.points, run.wanted, run.note, run.record_id, run.maintained = [], [], "", ulid_now(), None
+        if goes_on:
+            await self._async_go(run, Step.MAINTENANCE)
+        elif self.probe.position.phase in (Phase.IN_TANK, Phase.RETURNING):
+            self._end()
+            await self.probe.store.async_save()
+        else:
+            await self._async_go(run, Step.PUT_BACK)
+
+    async def _async_go(self, run: Run, step: Step) -> None:
+        by_itself = asyncio.current_task() is self._task
+        self._stop_measuring()
+        if self.run and self.run is not run:
+            self.run.outcome = Outcome.REPLACED
+        self.run, run.step, run.touched_at = run, step, time.time()
+        self._attended |= not by_itself
+        if step is not Step.REVIEW or not self._in_water:
+            self._hold(measured=step is Step.MEASURING, left=step is Step.RECALIBRATE)
+        if not self._attended:
+            self.probe.position.interrupt(self.probe.hass.loop.time())
+        if step is Step.MEASURING:
+            self._measure(run)
+        self._refresh()
+        await self.probe.store.async_save()
+        if self.run is run and run.step is step is Step.REVIEW:
+            await self.async_judge()
+
+    def _hold(self, *, measured: bool = False, left: bool = False) -> None:
+        probe = self.probe
+        probe.position.take_out(probe.hass.loop.time(), probe.live.raw, measured=measured, left=left)
+
+    def _measure(self, run: Run) -> None:
+        self.measurement = measurement = self.measurement or new_measurement(self.probe, run)
+        self._task = self._in_background(self._async_keep_measuring(run, measurement))
+
+    async def _async_keep_measuring(self, run: Run, measurement: Measurement) -> None:
+        def on_progress() -> None:
+            self._hold()
+            self._notify()
+
+        try:
+            if self.rewired:
+                raise refusal("rewired")
+            await async_sample(self.probe, run, measurement, on_progress)
+            point = point_of(self.probe, run, measurement.samples, measurement)
+        except HomeAssistantError as err:
+            self.error = err
+            await self._async_go(run, Step.PLACE)
+            return
+        if point.settled:
+            await self._async_keep(run, point)
+        else:
+            run.unsettled = point
+            await self._async_go(run, Step.UNSETTLED)
+
+    def _stop_measuring(self) -> None:
+        if self._task is not asyncio.current_task():
+            self.error = None
+            if self._task:
+                self._task.cancel()
+        self._task = self.measurement = self.judgement = None
+        self.revision += 1
+
+    def _in_background(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
+        probe = self.probe
+        return probe.entry.async_create_background_task(probe.hass, work, "probe_drift calibration", eager_start=False)
+
+    def _end(self) -> None:
+        self._stop_measuring()
+        self.run = None
+        self.probe.store.async_save_soon()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.probe.async_update()
+        self._notify()
+
+    def _notify(self) -> None:
+        self.probe.async_notify(Topic.RUN)
+        for waiter in self.waiters:
+            waiter.set()
+
+    @callback
+    def _async_position_changed(self) -> None:
+        run = self.run
+        if run and self._in_water and (not run.points or abs(time.time() - run.touched_at) > KEEP_UNSAVED):
+            self._end()
+        self.probe.async_notify(Topic.RUN)

@@ -1,0 +1,87 @@
+"""A calibration in progress, as data that outlasts a restart."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Self
+
+from homeassistant.util.ulid import ulid_now
+
+from ..engine.probe_model import Tank
+from ..engine.records import MaintenanceKind, Point
+from ..storage.format import conditions_from, conditions_json, point_from, point_json
+
+
+class Step(StrEnum):
+    """What a calibration waits for."""
+
+    # The owner, to put the probe in a standard.
+    PLACE = "place"
+    MEASURING = "measuring"
+    # The owner, to say what to do with a signal that never settled.
+    UNSETTLED = "unsettled"
+    REVIEW = "review"
+    MAINTENANCE = "maintenance"
+    # The owner, to choose the calibration that follows maintenance.
+    RECALIBRATE = "recalibrate"
+    PUT_BACK = "put_back"
+
+
+class Outcome(StrEnum):
+    """What a calibration has come to. Each value is a translation key."""
+
+    NOTHING = "nothing_saved"
+    CALIBRATION = "calibration_saved"
+    MAINTENANCE = "service_saved"
+    # Another calibration was begun in its place.
+    REPLACED = "taken_over"
+
+
+@dataclass(kw_only=True)
+class Run:
+    """Everything that has been chosen and measured so far. Times are POSIX seconds."""
+
+    step: Step
+    # The source, channel and unit that the points come from.
+    wiring: list[str | None]
+    tank: Tank
+    touched_at: float
+    record_id: str = field(default_factory=ulid_now)
+    # The kinds of point still to take, the present one first.
+    wanted: list[str] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
+    unsettled: Point | None = None
+    # What the owner said of the present point: which standard it is, and its temperature.
+    reference: float | None = None
+    temperature: float | None = None
+    note: str = ""
+    # When the latest point was taken, and the time of the latest record then.
+    measured_at: float = 0.0
+    measured_after: float = 0.0
+    # Maintenance that the owner has owned up to, and maintenance that is still to be done.
+    maintained: MaintenanceKind | None = None
+    ahead: MaintenanceKind | None = None
+    ahead_note: str = ""
+    outcome: Outcome = Outcome.NOTHING
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return plain data."""
+        return vars(self) | {
+            "tank": [self.tank.signal, conditions_json(self.tank.conditions), self.tank.noise],
+            "points": [point_json(point) for point in self.points],
+            "unsettled": self.unsettled and point_json(self.unsettled),
+        }
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
+        """Return the run as it was before a restart."""
+        signal, conditions, noise = stored["tank"]
+        typed = {
+            "step": Step(stored["step"]),
+            "tank": Tank(signal, conditions_from(conditions), noise),
+            "points": [point_from(point) for point in stored["points"]],
+            "unsettled": stored["unsettled"] and point_from(stored["unsettled"]),
+            "outcome": Outcome(stored["outcome"]),
+            **{name: stored[name] and MaintenanceKind(stored[name]) for name in ("maintained", "ahead")},
+        }
+        return cls(**{**stored, **typed})

@@ -1,0 +1,122 @@
+"""Feeds a measurement from a probe's source, and makes a point of it."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import aclosing, suppress
+from dataclasses import replace
+from datetime import datetime, timedelta
+from statistics import fmean
+from typing import Final
+
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_time_interval
+
+from ..engine.quantity import Standard
+from ..engine.records import Conditions, Point
+from ..helpers import failure, refusal
+from ..loggers import LoggerError
+from .config import CONF_TEMPERATURE
+from .measuring import PATIENCE, Measurement
+from .probe import Probe
+from .recording import trusted_conditions
+from .run import Run
+from .status import Status
+
+TICK: Final = timedelta(seconds=5)
+
+
+def new_measurement(probe: Probe, run: Run) -> Measurement:
+    """Return the measurement of a run's next point."""
+    scale = max((abs(fmean(point.samples)) for point in run.points), default=None)
+    if (sensitivity := probe.sensitivity) is not None and not run.maintained:
+        scale = abs(sensitivity) * probe.quantity.limits.scale
+    return Measurement(probe.hass.loop.time(), probe.response_time, scale, probe.resolution)
+
+
+async def async_sample(probe: Probe, run: Run, measurement: Measurement, on_progress: Callable[[], None]) -> None:
+    """Return once the signal has settled or patience has run out. Raises HomeAssistantError."""
+    clock, flat_line = probe.hass.loop.time, probe.inputs.gate.flat_line
+    # The sensor's temperature matters only where it is the probe's own.
+    follows_sensor = run.temperature is None and needs_temperature(probe, run.wanted[0])
+
+    def warmth() -> float | None:
+        return probe.inputs.surroundings.measure(CONF_TEMPERATURE) if follows_sensor else None
+
+    @callback
+    def tick(_: datetime) -> None:
+        measurement.repeat_if_quiet(clock(), warmth())
+        on_progress()
+        if measurement.settled and not patience.expired():
+            patience.reschedule(clock())
+
+    patience = asyncio.timeout_at(measurement.started + PATIENCE)
+    stop_ticking = async_track_time_interval(probe.hass, tick, TICK, cancel_on_shutdown=True)
+    try:
+        with suppress(TimeoutError):
+            async with patience, aclosing(probe.source.samples(probe.config.channel)) as samples:
+                async for reading in samples:
+                    signal = probe.inputs.converted(reading)
+                    unfit = flat_line.frozen or probe.live.status in (Status.STALE, Status.WARMING_UP)
+                    if isinstance(signal, Status) or (unfit and signal == flat_line.value):
+                        continue
+                    measurement.add(clock(), signal, warmth())
+                    on_progress()
+                    if measurement.settled:
+                        break
+    except LoggerError as err:
+        raise failure("measuring_failed", error=str(err)) from None
+    finally:
+        stop_ticking()
+    if not measurement.samples:
+        raise failure("no_fresh_samples")
+
+
+def standards_of(probe: Probe, kind: str) -> list[Standard]:
+    """Return the standards that give a kind of point."""
+    return [standard for standard in probe.quantity.standards if standard.kind == kind]
+
+
+def recognisable(probe: Probe, kind: str) -> list[Standard]:
+    """Return the standards among which the probe's signal can tell: those of the set that the owner used last."""
+    standards = standards_of(probe, kind)
+    records = reversed(probe.logbook.log.calibrations if probe.model.calibrated else ())
+    for point in (point for record in records for point in record.points if point.kind == kind):
+        # A standard that is in several sets says nothing of which the owner has.
+        if len(families := {each.family for each in standards if each.reference == point.reference}) == 1:
+            return [each for each in standards if each.family in families]
+    return []
+
+
+def needs_temperature(probe: Probe, kind: str) -> bool:
+    """Return whether a kind of point means nothing without its temperature."""
+    return probe.config.needs_temperature and standards_of(probe, kind)[0].needs_temperature
+
+
+def conditions_for(probe: Probe, run: Run) -> Conditions:
+    """Return the present point's conditions, with any temperature that the owner gave. Raises HomeAssistantError."""
+    conditions = trusted_conditions(probe)
+    if run.temperature is not None:
+        return replace(conditions, temperature=run.temperature, assumed=conditions.assumed - {CONF_TEMPERATURE})
+    if conditions.temperature is None and needs_temperature(probe, run.wanted[0]):
+        raise failure("no_air_temperature")
+    return conditions
+
+
+def point_of(probe: Probe, run: Run, samples: tuple[float, ...], measurement: Measurement | None = None) -> Point:
+    """Return a run's present point, from typed samples or those of a measurement. Raises HomeAssistantError."""
+    kind, conditions, reference = run.wanted[0], conditions_for(probe, run), run.reference
+    if reference is None and len(standards_of(probe, kind)) > 1:
+        found = probe.model.recognise(probe.model_time(), fmean(samples), conditions, recognisable(probe, kind))
+        if found is None:
+            raise refusal("not_recognised")
+        reference = found.reference
+    approach = measurement.approach if measurement and measurement.settled else None
+    point = Point(
+        kind=kind,
+        samples=samples,
+        conditions=conditions,
+        resolution=probe.resolution,
+        settled=measurement is None or measurement.settled,
+        response_time=round(approach.response_time, 1) if approach else None,
+    )
+    return point if reference is None else replace(point, reference=reference, unit=probe.quantity.units[0])

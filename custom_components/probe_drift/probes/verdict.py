@@ -1,0 +1,89 @@
+"""A calibration's result, and a probe's record over its life, in plain words."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+from ..engine.probe_model import Check, Estimate, Health, Remark, Review
+from ..engine.quantity import Quantity
+from ..helpers import Phrase, phrase
+from .judging import Judgement
+
+
+def verdict(judgement: Judgement, quantity: Quantity, *, saved: bool) -> list[Phrase]:
+    """Return what a calibration has shown, the most important first. Once it is `saved`, its questions are past."""
+    assert judgement.review is not None
+    review, said = judgement.review, []
+    if not judgement.questioned:
+        said.append(phrase("verdict_good"))
+    elif not saved:
+        said += map(_remark, review.doubts)
+        if review.surprising:
+            deviation = "–" if review.deviation is None else f"{review.deviation:+.1f} %"
+            said.append(phrase("verdict_surprising", deviation=deviation))
+    if review.check:
+        said += (_error(name, error, quantity) for name, error in zip(("read", "held"), review.check, strict=True))
+    if judgement.tank and not saved:
+        said.append(phrase("verdict_tank", reading=reading_text(judgement.tank, quantity)))
+    if judgement.health:
+        said += _health(judgement.health, quantity)
+    if judgement.slowing:
+        said.append(phrase("verdict_slow", new=round(judgement.slowing[0]), now=round(judgement.slowing[1])))
+    return said if saved else [*said, *map(_remark, review.remarks)]
+
+
+def coefficients(review: Review, quantity: Quantity, unit: str | None) -> list[Phrase]:
+    """Return the fitted line with its standard errors."""
+    return [
+        phrase(f"{name}_{quantity.name}", value=f"{_with_error(value, error)} {unit or ''}".strip())
+        for name, value, error in (
+            ("sensitivity", review.sensitivity, review.sensitivity_se),
+            ("baseline", review.baseline, review.baseline_se),
+        )
+    ]
+
+
+def score(checks: Sequence[Check], quantity: Quantity) -> list[Phrase]:
+    """Return whether drift correction has helped on this probe, also when it has not."""
+    if not checks:
+        return []
+    digits = _digits(quantity)
+    corrected, held = (round(fmean(map(abs, errors)), digits) for errors in zip(*checks, strict=True))
+    # A tenth either way is luck.
+    key = "score_helps" if corrected < 0.9 * held else "score_harms" if held < 0.9 * corrected else "score_even"
+    return [phrase(key, count=len(checks), corrected=corrected, held=held, unit=quantity.tolerance_unit)]
+
+
+def reading_text(estimate: Estimate, quantity: Quantity) -> str:
+    """Return a value in each of its quantity's units."""
+    values = zip(quantity.outputs, (estimate.value, estimate.concentration), strict=False)
+    return ", ".join(
+        f"{value:.{output.digits}f} {output.unit or quantity.units[0]}" for output, value in values if value is not None
+    )
+
+
+def _error(name: str, error: float, quantity: Quantity) -> Phrase:
+    if not (size := round(abs(error), _digits(quantity))):
+        return phrase(f"verdict_{name}_right")
+    return phrase(f"verdict_{name}_{'high' if error > 0 else 'low'}", size=size, unit=quantity.tolerance_unit)
+
+
+def _health(health: Health, quantity: Quantity) -> list[Phrase]:
+    said = [phrase(f"health_{quantity.name}", percent=round(health.percent_of_new))]
+    if health.offset is not None:
+        said.append(phrase("health_offset", offset=round(health.offset)))
+    return [*said, phrase(f"spent_{quantity.name}")] if health.nearly_spent else said
+
+
+def _remark(remark: Remark) -> Phrase:
+    return phrase(remark.key, **remark.numbers)
+
+
+def _digits(quantity: Quantity) -> int:
+    return quantity.outputs[0].digits
+
+
+def _with_error(value: float, error: float) -> str:
+    """Return value ± error, both to the error's second digit."""
+    decimals = max(0, 1 - math.floor(math.log10(error or 1e-6)))
+    return f"{value:.{decimals}f} ± {error:.{decimals}f}"

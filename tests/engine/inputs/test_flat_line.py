@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+
+from probe_drift.inputs.flat_line import FlatLine
+
+POLL = 30.0
+HOUR = 120
+
+
+def noisy(count, level=1480.0, noise=5.0, step=1.0, seed=0):
+    return np.round((level + np.random.default_rng(seed).normal(0, noise, count)) / step) * step
+
+
+def verdicts(*stretches, poll=POLL):
+    line = FlatLine()
+    return np.array([line.add(i * poll, float(v)) or line.frozen for i, v in enumerate(np.concatenate(stretches))])
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(("step", "sign"), [(1.0, 1), (1e-4, 1), (1.0, -1)])
+def test_a_noisy_signal_that_sticks_is_frozen_after_half_an_hour_until_it_moves(step, sign, seed):
+    live = sign * noisy(HOUR, step=step, seed=seed)
+    frozen = verdicts(live, np.full(HOUR, live[-1]), live)
+    assert not frozen[: HOUR + 55].any()
+    assert frozen[HOUR + 60 : 2 * HOUR].all()
+    assert not frozen[2 * HOUR + 2 :].any()
+
+
+def test_a_second_freeze_is_seen_as_soon_as_the_first():
+    frozen = verdicts(noisy(HOUR), np.full(5 * HOUR, 1481), noisy(20), np.full(HOUR, 1481))
+    assert frozen[-HOUR // 3 :].all()
+
+
+def test_a_signal_stuck_at_the_top_of_its_range_is_frozen():
+    assert verdicts(noisy(HOUR), np.full(HOUR, 3300))[-1]
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("noise_in_steps", [0.05, 0.2, 0.4])
+@pytest.mark.parametrize("decimals", [0, 3])
+def test_a_steady_tank_on_a_coarse_converter_is_not_frozen(noise_in_steps, decimals, seed):
+    # Daily swings, then a week of nothing; the logger rounds the converter's 4.88 mV steps once more.
+    rng = np.random.default_rng(seed)
+    level = np.concatenate([300 + 8 * np.sin(np.arange(24 * HOUR) / 300), np.full(48 * HOUR, 303.0)])
+    values = np.round(np.round(level + rng.normal(0, noise_in_steps, level.size)) * 4.88, decimals)
+    assert not verdicts(values).any()
+
+
+def test_flicker_between_two_steps_that_stops_is_not_frozen():
+    assert not verdicts(np.tile([1480, 1485], HOUR), np.full(24 * HOUR, 1485)).any()
+
+
+def test_a_signal_that_never_moved_is_not_frozen():
+    assert not verdicts(np.full(48 * HOUR, 8.2)).any()
+
+
+@pytest.mark.parametrize("seconds", [60, 900, 3600])
+def test_a_slow_loggers_cached_value_is_not_frozen(seconds):
+    assert not verdicts(np.repeat(noisy(60), seconds // 10), poll=10).any()
+
+
+def test_a_slow_logger_that_sticks_is_frozen():
+    assert verdicts(np.repeat(noisy(60), 30), np.full(1000, 1481), poll=2)[-1]
+
+
+def test_an_entity_that_reports_only_on_change_is_not_frozen():
+    reported = [1480.0]
+    for value in np.concatenate([noisy(5 * HOUR, noise=4, step=0.01), noisy(24 * HOUR, noise=0.5, step=0.01)]):
+        reported.append(value if abs(value - reported[-1]) >= 8 else reported[-1])
+    assert len(set(reported)) > 30
+    assert not verdicts(reported).any()
+
+
+def test_time_without_polls_does_not_count_as_standing_still():
+    line = FlatLine()
+    for index, value in enumerate([*noisy(HOUR), 1481.0]):
+        line.add(index * POLL, value)
+    line.add(2 * 86400, 1481.0)
+    assert not line.frozen
+
+
+@pytest.mark.parametrize(("step", "expected"), [(4.88, 4.88), (1e-9, None)])
+def test_the_converters_step_is_learned_if_there_is_one(step, expected):
+    line = FlatLine()
+    assert line.resolution is None
+    for index, value in enumerate(noisy(HOUR, step=step)):
+        line.add(index * POLL, value)
+    assert line.resolution == pytest.approx(expected)
+
+
+def test_moves_between_air_and_zero_are_not_a_converters_step():
+    line = FlatLine()
+    for index, value in enumerate([1480.0, 12.0] * 10):
+        line.add(index * POLL, value)
+    assert line.resolution is None
