@@ -5,6 +5,7 @@ import asyncio
 import signal
 from collections.abc import Iterable
 from contextlib import AsyncExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import aiohttp
@@ -18,19 +19,20 @@ from .fish_room import MAIN_SOURCE, OTHER_SOURCES, STORIES, build_station
 from .folder import open_folder
 from .instance import PASSWORD, USERNAME, Instance, InstanceError
 from .owner import AddedProbe, list_probes
+from .residents import Resident
 from .seeding import furnish, keep_reporting
 
-SHOWN = ("oxygen_saturation", "dissolved_oxygen", "next_calibration", "calibration_due")
+SHOWN = ("next_calibration", "calibration_due")
 # How long a later run waits for values. A visitor may have left a probe serviced but uncalibrated.
 RETURN_SECONDS = 30.0
 
 READY = """
 Ready: {url} (user {username}, password {password})
 
-Everything in it is simulated. To try the calibration wizard:
+Everything in it is simulated. To try a calibration:
   1. Open {panel} in a second window.
   2. On the dashboard, press Calibrate on a probe's card.
-  3. When the wizard asks you to move the probe, move it in that window.
+  3. When it asks you to move the probe, move it in that window.
 
 An access token is in {token}. Ctrl-C stops the demo."""
 
@@ -64,15 +66,17 @@ async def _run(port: int, path: Path, *, all_loggers: bool) -> None:
         for station in stations:
             if station.logger is None:
                 stack.callback(asyncio.create_task(keep_reporting(client, station)).cancel)
-        new = [station for station in stations if station.kind not in folder.progress.furnished]
-        for station in new:
-            print(f"Adding the {station.kind} source, with some weeks of calibrations...", flush=True)
-            await furnish(instance, station, entry_ids.get(station.kind))
-            folder.mark_furnished(station.kind)
+        new: list[Resident] = []
+        for station in stations:
+            if missing := [each for each in station.residents if station.mark(each) not in folder.progress.furnished]:
+                print(f"Adding probes to the {station.kind} source, with some weeks of calibrations...", flush=True)
+                await furnish(instance, replace(station, residents=tuple(missing)), entry_ids.get(station.kind))
+                folder.mark_furnished(*{station.mark(each) for each in missing})
+                new += missing
         probes = await list_probes(client)
         featured = [probes[story.name] for story in STORIES if story.name in probes]
         await show_dashboard(client, featured or list(probes.values()), panel.url)
-        await _wait_for_values(client, [probes[each.name] for station in new for each in station.residents])
+        await _wait_for_values(client, [probes[each.name] for each in new])
         with suppress(TimeoutError):
             await asyncio.wait_for(_wait_for_values(client, probes.values()), RETURN_SECONDS)
 
@@ -84,7 +88,7 @@ async def _run(port: int, path: Path, *, all_loggers: bool) -> None:
 
 async def _wait_for_values(client: Client, probes: Iterable[AddedProbe]) -> None:
     for probe in probes:
-        for key in SHOWN:
+        for key in (*probe.outputs, *SHOWN):
             await client.wait_for_state(probe.entities[key])
 
 

@@ -8,15 +8,17 @@ from .owner import DOMAIN, AddedProbe
 PATH = "fish-room"
 CARD = "custom:probe-drift-card"
 HINDSIGHT_DAYS = 28
+GRAPHED = "oxygen_saturation"
 
 WELCOME = """\
 **All of this is simulated.** The display tank's probe is stable, the grow-out tank's is ageing, the sump's is noisy \
-and drops out for four minutes each hour, and the quarantine tank's is dying.
+and drops out for four minutes each hour, and the quarantine tank's is dying. The nursery tank's fouled two days \
+before the first start, and the watch on the water has caught it. The reef tank has a pH probe.
 
 To try a calibration:
 1. Open the [simulated probes]({panel}) in a second window.
 2. Press **Calibrate** on a probe's card.
-3. When the wizard asks you to move the probe, move it in that window.
+3. When it asks you to move the probe, move it in that window.
 """
 
 
@@ -38,7 +40,11 @@ def _layout(probes: Sequence[AddedProbe], calendars: Sequence[str], panel_url: s
     hindsight = {
         "type": "statistics-graph",
         "title": "Oxygen saturation, corrected in hindsight",
-        "entities": [{"entity": f"{DOMAIN}:{each.id.lower()}_oxygen_saturation", "name": each.name} for each in probes],
+        "entities": [
+            {"entity": f"{DOMAIN}:{each.id.lower()}_{GRAPHED}", "name": each.name}
+            for each in probes
+            if GRAPHED in each.entities
+        ],
         "stat_types": ["mean"],
         "period": "hour",
         "days_to_show": HINDSIGHT_DAYS,

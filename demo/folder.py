@@ -13,7 +13,7 @@ from .owner import DOMAIN
 
 @dataclass
 class Progress:
-    """When the simulation began, which kinds of source are fully set up, and where their loggers last listened."""
+    """When the simulation began, what is fully set up, and where their loggers last listened."""
 
     first_start: float = field(default_factory=time.time)
     furnished: list[str] = field(default_factory=list)
@@ -28,9 +28,9 @@ class DemoFolder:
         self._entries = path / ".storage/core.config_entries"
         self.progress = Progress(**json.loads(self._file.read_text())) if self._file.exists() else Progress()
 
-    def mark_furnished(self, kind: str) -> None:
-        """Note that a source needs no setting up in later runs."""
-        self.progress.furnished.append(kind)
+    def mark_furnished(self, *marks: str) -> None:
+        """Note that some kinds of source, or single probes, need no setting up in later runs."""
+        self.progress.furnished += marks
         _replace(self._file, asdict(self.progress))
 
     def readdress(self, urls: Mapping[str, str]) -> dict[str, str]:

@@ -21,6 +21,11 @@ class AddedProbe:
     # By translation key, such as "oxygen_saturation".
     entities: dict[str, str]
 
+    @property
+    def outputs(self) -> list[str]:
+        """The keys of its corrected values, each of which has a ± beside it."""
+        return [key for key in self.entities if f"{key}_uncertainty" in self.entities]
+
 
 async def add_source(client: Client, logger: SimulatedLogger | None = None) -> str:
     """Add a logger, or without one the source that reads existing sensors. Return the entry's ID."""
@@ -47,14 +52,22 @@ async def set_poll_interval(client: Client, entry_id: str, seconds: float) -> No
 
 
 async def add_probe(
-    client: Client, entry_id: str, name: str, channel: str, *, temperature: Json, response_time: float
+    client: Client,
+    entry_id: str,
+    name: str,
+    channel: str,
+    *,
+    temperature: Json,
+    response_time: float,
+    probe_type: str = "dfrobot",
 ) -> AddedProbe:
-    """Add a DFRobot probe, and return once it is running. `temperature` is that section of the water form."""
+    """Add a probe, and return once it is running. `temperature` is that section of the water form."""
     flow = await client.subentry_flow(entry_id, "probe")
-    await flow.submit({"channel": channel, "name": name, "probe_type": "dfrobot"})
-    advanced = {"response_time": response_time}
-    await flow.submit({"temperature": temperature, "pressure": {}, "salinity": {}, "advanced": advanced})
+    await flow.submit({"channel": channel, "name": name, "probe_type": probe_type})
+    untouched: Json = {section["name"]: {} for section in flow.step["data_schema"]}
+    await flow.submit(untouched | {"temperature": temperature, "advanced": {"response_time": response_time}})
     _require_created(flow)
+    await (await flow.follow()).close()
     return await wait_for_probe(client, name)
 
 

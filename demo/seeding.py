@@ -7,9 +7,10 @@ from pathlib import Path
 import aiohttp
 
 from .client import ApiError, Client
-from .fish_room import RESPONSE_TIME, THERMOMETER, Resident, Station
+from .fish_room import THERMOMETER, Station
 from .instance import Instance
 from .owner import DOMAIN, add_probe, add_source, set_poll_interval
+from .residents import RESPONSE_TIME, Resident
 
 POLL_SECONDS = 5
 SIGNAL_SENSOR = "sensor.simulated_probe_signal"
@@ -32,7 +33,13 @@ async def furnish(instance: Instance, station: Station, entry_id: str | None = N
     for resident in station.residents:
         channel = logger.key(resident.channel) if logger else SIGNAL_SENSOR
         probe = await add_probe(
-            client, entry_id, resident.name, channel, temperature=temperature, response_time=RESPONSE_TIME
+            client,
+            entry_id,
+            resident.name,
+            channel,
+            temperature=temperature,
+            response_time=RESPONSE_TIME,
+            probe_type=resident.probe_type,
         )
         # The first calibration has the archive published.
         await asyncio.to_thread(_archive_readings, instance.folder, probe.id, resident)

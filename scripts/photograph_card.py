@@ -36,7 +36,8 @@ BOUNDS = """cards => {
 async def _lay_out(client: Client) -> None:
     probes = await list_probes(client)
     for probe in probes.values():
-        await client.wait_for_state(probe.entities["dissolved_oxygen"])
+        for key in probe.outputs:
+            await client.wait_for_state(probe.entities[key])
     everyone = {"type": CARD}
     ageing, dying = (
         {"type": CARD, "device_id": probes[name].device_id} for name in ("Grow-out tank", "Quarantine tank")
