@@ -10,12 +10,15 @@ from homeassistant.config_entries import (
     SOURCE_USER,
     ConfigEntry,
     ConfigEntryState,
+    ConfigSubentry,
     FlowType,
     SubentryFlowContext,
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_NAME, CONF_SOURCE
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.config_entry_oauth2_flow import HEADER_FRONTEND_BASE
+from homeassistant.helpers.http import current_request
 from homeassistant.helpers.selector import SelectOptionDict, SelectSelector, SelectSelectorConfig, TextSelector
 from homeassistant.util.ulid import ulid_now
 
@@ -217,15 +220,19 @@ class SetupSteps(ProbeFlowBase):
         return await self._async_save(self._async_prepare_log, self._async_apply)
 
     async def _async_create(self) -> SubentryFlowResult:
-        entry = self._get_entry()
+        """Add the probe, and go on to its first calibration."""
+        entry, request = self._get_entry(), current_request.get()
+        if request is not None and HEADER_FRONTEND_BASE in request.headers:
+            # The frontend cannot follow from a created subentry to another dialog, so this one stays open.
+            data = MappingProxyType(self._data)
+            subentry = ConfigSubentry(data=data, subentry_type=SUBENTRY_PROBE, title=self._title, unique_id=None)
+            self.hass.config_entries.async_add_subentry(entry, subentry)
+            return await self.async_step_added(self._data)
         following = await self.hass.config_entries.subentries.async_init(
             (entry.entry_id, SUBENTRY_PROBE), context=SubentryFlowContext(source=SOURCE_ADDED), data=self._data
         )
-        # The frontend follows this from any dialog, though Home Assistant offers it to config flows and repairs only.
-        handover = {
-            "next_flow": (FlowType.CONFIG_SUBENTRIES_FLOW, following["flow_id"]),
-            "result": {"entry_id": entry.entry_id, "domain": DOMAIN},
-        }
+        # A script waits to hear that the entry is created.
+        handover = {"next_flow": (FlowType.CONFIG_SUBENTRIES_FLOW, following["flow_id"])}
         return cast(SubentryFlowResult, {**self.async_create_entry(title=self._title, data=self._data), **handover})
 
     async def _async_prepare_log(self, probe: Probe) -> None:

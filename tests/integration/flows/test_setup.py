@@ -1,8 +1,10 @@
 """Adding a probe, changing its settings, and moving it."""
 
 import pytest
+from aiohttp.test_utils import make_mocked_request
 from homeassistant.data_entry_flow import InvalidData
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.http import current_request
 
 from simulator import Settable
 
@@ -55,6 +57,16 @@ async def test_an_unusable_condition_is_refused(home, quantity, given, state, er
 async def test_a_number_must_be_finite(home):
     with pytest.raises(InvalidData):
         await (await water_form(home)).submit(**NO_WATER | {"advanced": {"coefficient": "nan"}})
+
+
+async def test_in_a_browser_the_same_dialog_goes_on_to_the_first_calibration(home):
+    dialog = await water_form(home)
+    with current_request.set(make_mocked_request("POST", "/", {"HA-Frontend-Base": "http://127.0.0.1"})):
+        await dialog.submit(**NO_WATER | {"temperature": AT_25})
+    assert dialog.menu == ["calibrate_air", "calibrate_full", "later"]
+    await dialog.choose("calibrate_air")
+    assert dialog.step == "air"
+    assert home.hass.states.get("sensor.new_status").state == "calibrating"
 
 
 async def test_two_dialogs_cannot_add_the_same_signal(home):
