@@ -14,6 +14,7 @@ from .automations.install import async_install_blueprints
 from .card import async_setup_card
 from .const import CONF_MAKE, DOMAIN, SOURCE_ENTITIES
 from .coordinator import EntityCoordinator, LoggerCoordinator, ProbeDriftConfigEntry
+from .fleet.cautions import async_heed_logger
 from .fleet.download import DownloadView
 from .fleet.manager import FLEET, Fleet
 from .fleet.removal import async_forget_removed
@@ -50,6 +51,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: ProbeDriftConfigEntry) -
     dr.async_get(hass).async_get_or_create(
         config_entry_id=entry.entry_id, identifiers={(DOMAIN, entry.entry_id)}, name=entry.title
     )
+    if isinstance(source, LoggerCoordinator):
+        async_heed_logger(source, hass.data[FLEET])
     await hass.data[FLEET].async_start(entry)
     first_poll = entry.async_create_background_task(hass, source.async_refresh(), "probe_drift first poll")
     await asyncio.wait([first_poll], timeout=FIRST_POLL_WAIT)

@@ -8,6 +8,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN
 from ..helpers import as_text, phrase, say
+from ..loggers import Caution
 from ..probes.config import CONF_PRESSURE, Origin
 from ..probes.plan import RULE_UNCALIBRATED
 from ..probes.position import Phase
@@ -29,14 +30,17 @@ class Issue(StrEnum):
     DISAGREEMENT = "disagreement"
     ELEVATION_CHANGED = "elevation_changed"
     MEMBRANE_SPENT = "membrane_spent"
+    CHANNEL_DISPLACED = Caution.DISPLACED.value
+    CHANNEL_COLLISION = Caution.COLLISION.value
     LOG_RECOVERED = "log_recovered"
     LOG_DAMAGED = Trouble.DAMAGED.value
     LOG_NEWER = Trouble.NEWER.value
     LOG_UNREADABLE = Trouble.UNREADABLE.value
 
 
-_UNFIXABLE = {Issue.MEMBRANE_SPENT, Issue.LOG_NEWER, Issue.LOG_UNREADABLE}
+_UNFIXABLE = {Issue.MEMBRANE_SPENT, Issue.LOG_NEWER, Issue.LOG_UNREADABLE, *map(Issue, Caution)}
 _GRAVE = {
+    Issue.CHANNEL_DISPLACED,
     Issue.JUMPED,
     Issue.DISAGREEMENT,
     Issue.CHECK_POSITION,

@@ -16,8 +16,8 @@ from homeassistant.helpers.selector import (
 
 from ..const import CONF_CHANNEL, CONF_MAKE, DOMAIN, SOURCE_ENTITIES
 from ..coordinator import LoggerCoordinator, connect, read_entity
-from ..helpers import failure, refusal
-from ..loggers import Channel, Fault, Logger, LoggerError, Make, Reading
+from ..helpers import failure, refusal, translate
+from ..loggers import Caution, Channel, Fault, Logger, LoggerError, Make, Reading
 from .fields import SENSOR
 
 
@@ -51,7 +51,7 @@ class Channels:
         channels = sorted(self.listed.values(), key=lambda channel: channel.analog != for_signal)
         return SelectSelector(
             SelectSelectorConfig(
-                options=[SelectOptionDict(value=channel.key, label=_label(channel)) for channel in channels],
+                options=[SelectOptionDict(value=channel.key, label=self._label(channel)) for channel in channels],
                 mode=SelectSelectorMode.DROPDOWN,
                 # Old ESP8266 builds list only their first few entities.
                 custom_value=self.entry.data[CONF_MAKE] == Make.ESPHOME,
@@ -62,12 +62,20 @@ class Channels:
         """Return a listed channel's reading."""
         return channel.reading if (channel := self.listed.get(key)) else None
 
+    def is_displaced(self, key: str) -> bool:
+        """Tell whether a listed channel may now be another sensor than the one that was chosen."""
+        lineup = reading.lineup if (reading := self.reading(key)) else None
+        return bool(self.driver and lineup and self.driver.lineups.get(key, lineup) != lineup)
+
     async def async_find(self, key: str) -> Reading:
-        """Return a channel's reading, asking the logger about a name that was typed. Raises HomeAssistantError."""
+        """Return the reading of a channel that the owner chose, or typed. Raises HomeAssistantError."""
         if self.driver is None:
             reading = read_entity(self.hass, key)
         elif key in self.listed:
             reading = self.listed[key].reading
+            # The owner has seen its value, which is what tells that this position holds the right sensor.
+            if reading.lineup is not None:
+                self.driver.lineups[key] = reading.lineup
         else:
             try:
                 reading = (await self.driver.read([key]))[key]
@@ -92,7 +100,9 @@ class Channels:
             if other.subentry_id != probe_id and other.data[CONF_CHANNEL] == key:
                 raise refusal("channel_taken", name=other.title)
 
-
-def _label(channel: Channel) -> str:
-    value, unit = channel.reading.value, channel.reading.unit or ""
-    return f"{channel.name}: {'–' if value is None else f'{value:.6g} {unit}'}".strip()
+    def _label(self, channel: Channel) -> str:
+        value, unit = channel.reading.value, channel.reading.unit or ""
+        label = f"{channel.name}: {'–' if value is None else f'{value:.6g} {unit}'}".strip()
+        if channel.reading.caution is Caution.COLLISION:
+            return translate(self.hass, "common", "channel_measured_on_request", {"channel": label})
+        return label

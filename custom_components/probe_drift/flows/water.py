@@ -142,6 +142,9 @@ def water_values(hass: HomeAssistant, data: Mapping[str, Any], channels: Channel
         temperature[CONF_VALUE] = round(converted, 2)
     for name in CONDITIONS:
         values.get(name, {}).pop(CONF_EARLIER, None)
+        # Saving the form would accept whichever sensor has its place now, so the owner must choose.
+        if channels.is_displaced(values.get(name, {}).get(CONF_CHANNEL, "")):
+            del values[name][CONF_CHANNEL]
     return values
 
 

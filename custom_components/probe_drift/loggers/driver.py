@@ -1,6 +1,7 @@
-"""What all drivers share: one call at a time, a deadline, and telling fresh samples from repeats."""
+"""What all drivers share: one call at a time, a deadline, distrust of positions, and telling samples from repeats."""
 
 import asyncio
+import re
 import time
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Awaitable, Callable, Collection
@@ -15,13 +16,14 @@ from .protocol import (
     BadReplyError,
     Channel,
     Credentials,
+    Fault,
     Identity,
     LoggerError,
     Reading,
     UnreachableError,
     WrongDeviceError,
 )
-from .values import INVALID, MAX_CHANNELS, MISSING
+from .values import DISPLACED, INVALID, MAX_CHANNELS, MISSING
 
 CALL_TIMEOUT = 25.0
 
@@ -52,7 +54,14 @@ class Driver(ABC):
         self._credentials = credentials
         self._serial = serial
         self._lock = asyncio.Lock()
+        self.lineups: dict[str, str] = {}
+        self._absent: set[str] = set()
         self._start_afresh()
+
+    @property
+    def url(self) -> URL:
+        """The logger's address, with HTTPS once the logger has redirected to that."""
+        return self._client.origin.join(self._url.relative())
 
     async def identify(self) -> Identity:
         """Return who the logger is."""
@@ -65,7 +74,21 @@ class Driver(ABC):
 
     async def read(self, keys: Collection[str]) -> dict[str, Reading]:
         """Return a reading for every key."""
-        return await self._call(lambda: self._read(list(dict.fromkeys(keys))))
+        readings = await self._call(lambda: self._read(list(dict.fromkeys(keys))))
+        self._absent -= readings.keys()
+        self._absent |= {key for key, reading in readings.items() if reading.fault is Fault.MISSING}
+        return {key: reading if self._is_in_place(key, reading) else DISPLACED for key, reading in readings.items()}
+
+    def _is_in_place(self, key: str, reading: Reading) -> bool:
+        """Tell whether a positional key has the line-up that it had at first."""
+        if reading.lineup is None:
+            return True
+        if not reading.lineup:
+            self.lineups[key] = reading.lineup
+        # A line-up is not learned while a key that differs only in number is absent: the rest may have moved up.
+        if _unnumbered(key) not in map(_unnumbered, self._absent):
+            self.lineups.setdefault(key, reading.lineup)
+        return self.lineups.get(key) == reading.lineup
 
     async def samples(self, key: str) -> AsyncGenerator[Reading]:
         """Poll a channel, leaving out what may be a cached repeat. Faults are yielded as they come."""
@@ -115,6 +138,10 @@ class Driver(ABC):
         except LoggerError:
             self._start_afresh()
             raise
+
+
+def _unnumbered(key: str) -> str:
+    return re.sub(r"-?\d+", "", key)
 
 
 def pick(channels: list[Channel], keys: list[str]) -> dict[str, Reading]:

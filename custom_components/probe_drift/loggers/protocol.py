@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Protocol
 
+from yarl import URL
+
 
 class Make(StrEnum):
     """The protocols spoken. The values are stored in config entries."""
@@ -25,6 +27,15 @@ class Fault(StrEnum):
     MISSING = "missing"
     INVALID = "invalid"
     STALE = "stale"
+
+
+class Caution(StrEnum):
+    """What the owner should be told about a channel."""
+
+    # Known by its position, in a line-up that has changed: it could now be another sensor.
+    DISPLACED = "channel_displaced"
+    # Reading it can spoil the logger's own measurement.
+    COLLISION = "channel_collision"
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +65,9 @@ class Reading:
     fault: Fault | None = None
     # The converter's step, where the make fixes it.
     resolution: float | None = None
+    caution: Caution | None = None
+    # For a channel whose key is a position: the sensors among which it has that position. Empty if it is sure for now.
+    lineup: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +122,13 @@ class WrongDeviceError(BadReplyError):
 
 class Logger(Protocol):
     """One data logger. Every call is bounded in time and memory, and raises only `LoggerError`."""
+
+    # Each positional key's line-up when it was chosen, or else first read. The caller keeps it across restarts.
+    lineups: dict[str, str]
+
+    @property
+    def url(self) -> URL:
+        """The logger's address, with HTTPS once the logger has redirected to that."""
 
     async def identify(self) -> Identity:
         """Return who the logger is."""

@@ -51,10 +51,13 @@ class ShellyGen1(_Shelly):
         for index, converter in enumerate(elements(status.get("adcs"))):
             volts = _unless(members(converter).get("voltage"), _GEN1_NO_VOLTAGE)
             channels.append(Channel(f"adc:{index}", f"Analog input {index + 1}", reading(volts, "V", _VOLT_STEP)))
-        for slot, sensor in members(status, "ext_temperature").items():
-            degrees = _unless(members(sensor).get("tC"), _GEN1_NO_TEMPERATURE)
-            key = f"temperature:{text(members(sensor).get('hwID')) or text(slot)}"
-            channels.append(Channel(key, f"Temperature {text(slot)}", reading(degrees, CELSIUS), analog=False))
+        thermometers = members(status, "ext_temperature")
+        for slot, sensor in thermometers.items():
+            present = reading(_unless(members(sensor).get("tC"), _GEN1_NO_TEMPERATURE), CELSIUS)
+            if not (serial := text(members(sensor).get("hwID"))):
+                present = replace(present, lineup=str(len(thermometers)))
+            key = f"temperature:{serial or text(slot)}"
+            channels.append(Channel(key, f"Temperature {text(slot)}", present, analog=False))
         return channels
 
 

@@ -5,12 +5,13 @@ import math
 import re
 from contextlib import suppress
 
-from .protocol import BadReplyError, Channel, Fault, Reading
+from .protocol import BadReplyError, Caution, Channel, Fault, Reading
 
 CELSIUS = "°C"
 FAHRENHEIT = "°F"
 PH = "pH"
 MISSING = Reading(None, fault=Fault.MISSING)
+DISPLACED = Reading(None, fault=Fault.MISSING, caution=Caution.DISPLACED)
 INVALID = Reading(None, fault=Fault.INVALID)
 MAX_CHANNELS = 500
 
