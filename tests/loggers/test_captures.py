@@ -1,5 +1,8 @@
 """Replies captured from real devices, served over HTTP."""
 
+import json
+from datetime import datetime
+
 import pytest
 from yarl import URL
 
@@ -90,14 +93,19 @@ async def test_shelly_and_apex(canned, session, make, pages, identity, channels)
     assert await listing(logger) == channels
 
 
-async def test_reef_pi_is_read_raw_and_not_from_its_calibrated_history(canned):
+async def test_reef_pi_offers_its_stored_readings(canned):
+    latest = json.loads(capture("reef-pi/phprobe-readings.json"))["current"][-1]
+    taken = datetime.strptime(latest["time"] + "Z", "%b-%d-%H:%M, %Y%z")
     pages = {
         "/api/phprobes": capture("reef-pi/phprobes.json"),
         "/api/phprobes/2/readings": capture("reef-pi/phprobe-readings.json"),
-        "/api/phprobes/2/read": 11857,
+        "/api/info": {"version": "6.0", "current_time": f"{taken:%a %b %d %H:%M:30, %Y}"},
     }
     _, logger = await canned("reef_pi", pages)
-    assert await listing(logger) == {"phprobes/2": (11857, None, True)}
+    assert await listing(logger) == {
+        "phprobes/2/readings": (latest["value"], "pH", True),
+        "phprobes/2": (None, None, True),
+    }
 
 
 async def test_any_capture_can_be_read_as_plain_json(canned):

@@ -19,7 +19,8 @@ from simulator import LOGGERS, Settable
 from .rigs import PASSWORD, SIGNALS, sampling, until
 
 TRUE = pytest.approx(SIGNALS, abs=2e-4)
-REQUEST_PER_CHANNEL = {Make.ESPHOME, Make.REEF_PI}
+# One for each channel, and reef-pi's list of probes and its clock.
+REQUESTS = {Make.ESPHOME: 3, Make.REEF_PI: 5}
 WITH_SERIAL = ["tasmota", "shelly_gen1", "shelly_gen2", "apex", "campbell"]
 
 
@@ -103,7 +104,7 @@ async def test_polls_take_the_fewest_requests_and_no_new_login(rig):
     assert rig.device.logins <= 1
     logins = rig.device.logins
     for _ in range(10):
-        assert len(await rig.paths_of_a_poll()) == (3 if rig.make in REQUEST_PER_CHANNEL else 1)
+        assert len(await rig.paths_of_a_poll()) == REQUESTS.get(rig.make, 1)
     assert rig.device.logins == logins
 
 
@@ -176,7 +177,9 @@ async def test_another_device_at_the_address_gives_no_number(build, make):
 async def test_names_stay_one_short_line_of_text(build, make):
     name = '<b>"O₂"</b>&%41?#~'
     rig = await build(make, {name.replace("/", ""): Settable(1.25)}, name="Pond\r\n\x1b[31m" + "x" * 5000)
-    [channel] = await rig.logger.list_channels()
+    # A reef-pi lists a probe twice: as stored, and as measured on request.
+    channel, *others = await rig.logger.list_channels()
+    assert len(others) == (make == "reef_pi")
     assert name.replace("/", "") in channel.name
     assert (await rig.connect(rig.device.login).read([channel.key]))[channel.key].value == 1.25
     title = (await rig.logger.identify()).name

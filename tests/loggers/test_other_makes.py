@@ -1,8 +1,8 @@
-"""The traps of Shelly, Apex, reef-pi, Campbell and plain JSON."""
+"""The traps of Shelly, Apex, Campbell and plain JSON."""
 
 import pytest
 
-from custom_components.probe_drift.loggers import BadReplyError, BusyError, Fault, Reading
+from custom_components.probe_drift.loggers import BadReplyError, BusyError, Fault
 from simulator import Settable
 
 from .rigs import SIGNALS
@@ -113,25 +113,6 @@ async def test_apex_the_temperature_scale_is_told_from_the_water(build):
     for degrees, unit in steps:
         rig.device.channels["Water Temp"].value = degrees
         assert (await rig.readings())["Water Temp"].unit == unit
-
-
-async def test_reef_pi_gives_raw_counts_and_a_zero_is_a_failed_measurement(build):
-    rig = await build("reef_pi", {"DO": Settable(11857, None), "Broken": Settable(0)})
-    assert await rig.values() == {"DO": 11857, "Broken": None}
-
-
-async def test_reef_pi_a_change_of_temperature_scale_is_noticed_at_once(build):
-    rig = await build("reef_pi")
-    await rig.values()
-    rig.device.channels["Water Temp"] = Settable(76.1, "°F")
-    assert (await rig.readings())["Water Temp"] == Reading(76.1, "°F", resolution=0.01)
-
-
-@pytest.mark.parametrize("thermometers", [(404, b"", {}), None, b"<html>"])
-async def test_reef_pi_needs_no_temperature_module(canned, thermometers):
-    pages = {"/api/phprobes": [{"id": 1}, {"id": "../x"}], "/api/phprobes/1/read": b"7.84\n", "/api/tcs": thermometers}
-    _, logger = await canned("reef_pi", pages)
-    assert await listing(logger) == {"phprobes/1": 7.84}
 
 
 @pytest.mark.parametrize("sentinel", [-7999, 7999, -2147483648, 2147483647, "+INF", "-INF"])

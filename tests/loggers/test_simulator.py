@@ -128,7 +128,11 @@ async def test_the_command_serves_every_make_until_it_is_told_to_stop(session):
         assert len(lines) == len(LOGGERS)
         for make, url, _, username, _, password in map(str.split, lines):
             logger = create_logger(Make(make), session, URL(url), Credentials(username, password))
-            signals = [channel.reading.value for channel in await logger.list_channels() if channel.analog]
+            signals = [
+                channel.reading.value
+                for channel in await logger.list_channels()
+                if channel.analog and not channel.reading.caution
+            ]
             assert len(signals) == 4
             assert 1.1 < signals[0] < 1.5
     finally:
