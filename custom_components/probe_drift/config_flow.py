@@ -46,6 +46,7 @@ from .loggers import (
 )
 
 ENTITIES_TITLE: Final = "Sensors"
+HTTPS_PORT: Final = 443
 
 
 class ProbeDriftConfigFlow(ConfigFlow, domain=DOMAIN):
@@ -128,23 +129,27 @@ class ProbeDriftConfigFlow(ConfigFlow, domain=DOMAIN):
     @override
     async def async_step_zeroconf(self, discovery_info: ZeroconfServiceInfo) -> ConfigFlowResult:
         """Offer a Shelly, but only one that has an analog input to read."""
-        self._url = URL.build(scheme="http", host=discovery_info.host, port=discovery_info.port)
+        scheme = "https" if discovery_info.port == HTTPS_PORT else "http"
+        self._url = URL.build(scheme=scheme, host=discovery_info.host, port=discovery_info.port)
         self._url = parse_address(str(self._url))[0]
         self._make = Make.SHELLY_GEN2 if discovery_info.type.startswith("_shelly.") else Make.SHELLY_GEN1
-        logger = connect(self.hass, self._data())
+        # No login is sent yet. The question about the certificate comes once the owner wants the logger.
+        logger = connect(self.hass, self._data() | {CONF_VERIFY_SSL: False})
         try:
             self._identity = await logger.identify()
             if entry := await self.async_set_unique_id(self._unique_id()):
-                # A host name that the owner typed follows the logger by itself.
-                if is_ip_address(URL(entry.data.get(CONF_URL, "")).host or ""):
-                    self._abort_if_unique_id_configured({CONF_URL: self._data()[CONF_URL]}, reload_on_update=False)
+                stored = URL(entry.data.get(CONF_URL, ""))
+                # A host name that the owner typed follows the logger by itself. Only the owner changes the scheme.
+                if is_ip_address(stored.host or ""):
+                    moved = self._url if stored.scheme == scheme == "http" else stored.with_host(discovery_info.host)
+                    self._abort_if_unique_id_configured({CONF_URL: str(moved.origin())}, reload_on_update=False)
                 return self.async_abort(reason="already_configured")
             usable = any(channel.analog for channel in await logger.list_channels())
         except LoggerError:
             usable = False
         if not usable:
             return self.async_abort(reason="not_a_logger")
-        self._typed = {CONF_ADDRESS: str(self._url)}
+        self._typed = {CONF_ADDRESS: str(logger.url)}
         self.context["title_placeholders"] = {"name": self._identity.name}
         return await self.async_step_discovery_confirm()
 
@@ -210,6 +215,7 @@ class ProbeDriftConfigFlow(ConfigFlow, domain=DOMAIN):
         try:
             self._identity = await logger.identify()
             channels = await logger.list_channels()
+            self._url = logger.url
         except AuthenticationError:
             return self._login_form("invalid_auth" if self._login else None)
         except LoggerError as err:

@@ -202,6 +202,41 @@ async def test_a_discovered_logger_is_offered_once_and_followed_to_a_new_address
     assert entry.data["url"] == moved.url
 
 
+@pytest.mark.parametrize("discovered", [False, True])
+async def test_a_shelly_that_redirects_to_https_is_added_so_and_stays_so(live_home, serve, self_signed, discovered):
+    asyncio.get_running_loop().set_debug(False)
+    secure, plain = [await serve(channels(), ShellyGen2Logger) for _ in range(2)]
+    secure.ssl_context = self_signed
+    await secure.reboot()
+    plain.redirect_to = secure.url
+    await plain.set_fault("redirect")
+    if discovered:
+        dialog = await (await discover(live_home, plain)).submit()
+    else:
+        dialog = await (await address_form(live_home)).submit(address=f"127.0.0.1:{plain.port}")
+    assert "not trusted" in dialog.error
+    entry = (await dialog.submit(address=dialog.suggested("address"), verify_ssl=False)).result["result"]
+    assert entry.data["url"] == secure.url
+
+    await plain.set_fault(None)
+    assert (await discover(live_home, plain)).step == "already_configured"
+    assert entry.data["url"] == secure.url
+
+
+async def test_a_tasmota_with_a_password_and_its_referer_check_on_is_added(live_home, serve):
+    logger = await serve(channels(), TasmotaLogger, login=LOGIN)
+    logger.api = "off"
+    assert (await live_home.add_logger(logger)).data["make"] == "tasmota"
+
+
+async def test_a_tasmota_that_refuses_our_referer_is_not_said_to_be_silent(live_home, serve):
+    logger = await serve(channels(), TasmotaLogger, login=LOGIN)
+    # As behind a port forward, where it knows itself by another address.
+    logger.api, logger.ip_address = "off", "192.0.2.1"
+    dialog = await (await address_form(live_home)).submit(address=logger.url)
+    assert "SetOption128 1" in (await dialog.submit(username=LOGIN[0], password=LOGIN[1])).error
+
+
 async def test_discovery_leaves_a_typed_host_name_alone(live_home, serve):
     logger = await serve(channels(), ShellyGen2Logger)
     address = logger.url.replace("127.0.0.1", "localhost")

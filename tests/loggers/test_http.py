@@ -140,6 +140,23 @@ async def test_a_self_signed_certificate_needs_the_owners_consent(session, serve
     assert await rig.values() == SIGNALS
 
 
+async def test_an_upgrade_to_https_is_followed_on_the_same_host_only_and_kept_to(build, self_signed):
+    secure = await build("shelly_gen2", login=True, ssl_context=self_signed)
+    plain = await build("shelly_gen2", fault="redirect", redirect_to=secure.device.url)
+    with pytest.raises(CertificateError):
+        await plain.values()
+    plain.logger = plain.connect(secure.device.login, verify_ssl=False)
+    assert await plain.values() == SIGNALS
+    assert await plain.paths_of_a_poll() == []
+    assert (str(plain.logger.url.origin()), secure.device.logins) == (secure.device.url, 1)
+
+    plain.device.redirect_to = secure.device.url.replace("127.0.0.1", "localhost")
+    secure.device.fault, secure.device.redirect_to = "redirect", plain.device.url
+    for rig in (plain, secure):
+        with pytest.raises(BadReplyError, match="another address"):
+            await rig.connect(None, verify_ssl=False).identify()
+
+
 async def test_https_to_a_plain_port_is_explained(session, serve):
     server = await serve(Canned({}))
     with pytest.raises(UnreachableError, match="HTTPS"):
