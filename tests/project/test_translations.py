@@ -25,11 +25,12 @@ from custom_components.probe_drift.probes.status import Status
 from custom_components.probe_drift.probes.steps import STEPS
 from custom_components.probe_drift.sensor import OUTPUT_SENSORS, SENSORS
 
+from .boundaries import SEALED
 from .files import INTEGRATION
 
 STRINGS = json.loads((INTEGRATION / "translations/en.json").read_text())
 ICONS = json.loads((INTEGRATION / "icons.json").read_text())
-GLUE = [path for path in INTEGRATION.rglob("*.py") if not {"engine", "loggers"} & set(path.parts)]
+GLUE = [path for path in INTEGRATION.rglob("*.py") if path.relative_to(INTEGRATION).parts[0] not in SEALED]
 NODES = [node for path in GLUE for node in ast.walk(ast.parse(path.read_text()))]
 LITERALS = {node.value for node in NODES if isinstance(node, ast.Constant) and isinstance(node.value, str)}
 PROBE = STRINGS["config_subentries"]["probe"]
