@@ -76,7 +76,8 @@ class Home:
     async def add_probe(self, entry, name, channel, probe_type="dfrobot", **water):
         dialog = await Dialog.probe(self.hass, entry)
         await dialog.submit(channel=channel, name=name, probe_type=probe_type)
-        await dialog.submit(**NO_WATER | {"temperature": AT_25} | water)
+        usual = {name: values for name, values in NO_WATER.items() if name in dialog.fields}
+        await dialog.submit(**usual | {"temperature": AT_25} | water)
         assert dialog.step == "created", dialog.error
         await self.hass.async_block_till_done()
         return Probe(self, list(entry.subentries)[-1], name)

@@ -57,6 +57,8 @@ class Quantity(ABC):
     standards: ClassVar[tuple[Standard, ...]]
     # The kinds of point that each way to calibrate takes: the routine one first, and the one for a new probe last.
     methods: ClassVar[Mapping[str, tuple[str, ...]]]
+    # The least that gives a value while the probe's line is not known.
+    first_method: str
     # The default 95 % error to stay within, in `tolerance_unit`. A percentage is a share of the reading.
     tolerance: ClassVar[float]
     tolerance_unit: ClassVar[str]

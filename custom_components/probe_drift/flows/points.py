@@ -22,11 +22,11 @@ from ..probes.config import CONF_TEMPERATURE, CONF_UNIT
 from ..probes.probe import Probe
 from ..probes.recording import async_reference_point, checked_note, read_reference
 from ..probes.run import Run, Step
-from ..probes.sampling import needs_temperature, standards_of
+from ..probes.sampling import feels_temperature, standards_of
 from ..probes.view import progress, words
 from .base import Input, ProbeFlowBase
 from .fields import SENSOR, choice, number
-from .water import typed_temperature
+from .water import shown_temperature, typed_temperature
 
 CONF_SIGNAL: Final = "signal"
 CONF_NOTE: Final = "note"
@@ -108,11 +108,13 @@ class PointSteps(ProbeFlowBase, ABC):
             fields[probatio.Optional(CONF_STANDARD)] = SelectSelector(
                 SelectSelectorConfig(options=options, custom_value=True)
             )
-        if needs_temperature(probe, kind):
+        if feels_temperature(probe, kind):
             fields[probatio.Optional(CONF_TEMPERATURE)] = number(unit=self.hass.config.units.temperature_unit)
         fields[probatio.Optional(CONF_SIGNAL)] = number(unit=probe.config.unit)
         fields[probatio.Optional(CONF_NOTE)] = TextSelector()
-        values = values or ({CONF_NOTE: run.note} if run.note else None)
+        # What was typed for one point most likely holds for the next.
+        typed = {CONF_NOTE: run.note or None, CONF_TEMPERATURE: shown_temperature(self.hass, run.temperature)}
+        values = values or {name: value for name, value in typed.items() if value is not None}
         return self._form(
             kind,
             fields,

@@ -30,6 +30,7 @@ from ..helpers import as_text, phrase, refusal, say
 from ..probes.config import CONDITIONS, CONF_PROBE_TYPE, CONF_UNIT, PROBE_TYPES
 from ..probes.probe import Probe
 from ..probes.recording import recording_time
+from ..probes.sampling import methods_of
 from ..probes.units import signal_factor
 from ..storage.logbook import adding
 from .base import Input, ProbeFlowBase
@@ -95,7 +96,7 @@ class SetupSteps(ProbeFlowBase):
         quantity = self._quantity
         return self.async_show_menu(
             step_id="added",
-            menu_options=[*quantity.methods, "later"],
+            menu_options=[*methods_of(quantity, line_known=False), "later"],
             description_placeholders={
                 "alarm": say(self.hass, phrase(f"added_{quantity.name}")),
                 "blueprints": BLUEPRINTS_PAGE,

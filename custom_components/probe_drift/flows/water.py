@@ -77,6 +77,12 @@ def typed_temperature(hass: HomeAssistant, value: float) -> float:
     return celsius
 
 
+def shown_temperature(hass: HomeAssistant, celsius: float | None) -> float | None:
+    """Return a temperature in the home's unit."""
+    unit = hass.config.units.temperature_unit
+    return None if celsius is None else round(TemperatureConverter.convert(celsius, UnitOfTemperature.CELSIUS, unit), 2)
+
+
 def water_fields(hass: HomeAssistant, channels: Channels, probe_type: str) -> dict[Any, Any]:
     """Return the form's sections."""
     quantity = PROBE_TYPES[probe_type]
@@ -137,9 +143,7 @@ def water_values(hass: HomeAssistant, data: Mapping[str, Any], channels: Channel
     if CONF_TEMPERATURE not in values and len(thermometers) == 1:
         values[CONF_TEMPERATURE] = {CONF_SOURCE: Origin.CHANNEL.value, CONF_CHANNEL: thermometers[0]}
     if CONF_VALUE in (temperature := values.get(CONF_TEMPERATURE, {})):
-        unit = hass.config.units.temperature_unit
-        converted = TemperatureConverter.convert(temperature[CONF_VALUE], UnitOfTemperature.CELSIUS, unit)
-        temperature[CONF_VALUE] = round(converted, 2)
+        temperature[CONF_VALUE] = shown_temperature(hass, temperature[CONF_VALUE])
     for name in CONDITIONS:
         values.get(name, {}).pop(CONF_EARLIER, None)
         # Saving the form would accept whichever sensor has its place now, so the owner must choose.

@@ -16,6 +16,7 @@ from ..probes.calibrator import Calibrator
 from ..probes.probe import Probe
 from ..probes.recording import checked_note
 from ..probes.run import Outcome, Run, Step
+from ..probes.sampling import methods_of, usual_points
 from ..probes.view import may_own_up, redoable, words
 from .base import Input
 from .fields import choice
@@ -53,7 +54,8 @@ class WizardSteps(PointSteps):
                 return self._form(
                     "put_back", None, values=None, error=None, last_step=True, **self._words(calibrator, run)
                 )
-        step_id, options = "recalibrate", [*calibrator.probe.quantity.methods, "put_back"]
+        methods = methods_of(calibrator.probe.quantity, line_known=calibrator.probe.model.line_known)
+        step_id, options = "recalibrate", [*methods, "put_back"]
         if run.step is Step.UNSETTLED:
             step_id, options = "measured", [run.wanted[0], "accept_unsettled"]
         return self.async_show_menu(
@@ -116,7 +118,7 @@ class WizardSteps(PointSteps):
             except HomeAssistantError as err:
                 error = err
             else:
-                first = next(iter(probe.quantity.methods.values())) if user_input.get(CONF_AIR_FIRST) else ()
+                first = usual_points(probe) if user_input.get(CONF_AIR_FIRST) else ()
                 return await self._async_join(lambda it: it.async_begin(first, kind, note))
         fields = _kind_field(probe)
         if probe.model.calibrated:

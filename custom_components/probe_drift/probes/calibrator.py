@@ -20,7 +20,7 @@ from .position import Phase
 from .probe import Probe, Topic
 from .recording import no_signal, recording_time, trusted_conditions
 from .run import Outcome, Run, Step
-from .sampling import async_sample, conditions_for, new_measurement, point_of, recognisable, standards_of
+from .sampling import async_sample, conditions_for, new_measurement, point_of, recognisable, standards_of, usual_points
 
 # After a longer interruption, nobody knows where the probe is.
 RESUME_WITHIN: Final = HOUR / 2
@@ -91,7 +91,7 @@ class Calibrator:
     async def async_begin_usual(self) -> None:
         """Begin the routine calibration, unless one is under way already."""
         if self.run is None or self.run.step in (Step.RECALIBRATE, Step.PUT_BACK) or self._in_water:
-            await self.async_begin(next(iter(self.probe.quantity.methods.values())))
+            await self.async_begin(usual_points(self.probe))
 
     async def async_compare(self, point: Point, note: str) -> None:
         """Begin and review a comparison with another meter, for which the probe stays in the water."""
@@ -279,8 +279,10 @@ class Calibrator:
 
     async def _async_keep_measuring(self, run: Run, measurement: Measurement) -> None:
         def on_progress() -> None:
-            self._hold()
-            self._notify()
+            # A cancelled task may still tick once, and must not take a probe out that has just been put back.
+            if self.measurement is measurement:
+                self._hold()
+                self._notify()
 
         try:
             if self.rewired:

@@ -11,7 +11,7 @@ from typing import Final
 from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_time_interval
 
-from ..engine.quantity import Standard
+from ..engine.quantity import Quantity, Standard
 from ..engine.records import Conditions, Point
 from ..helpers import failure, refusal
 from ..loggers import LoggerError
@@ -37,7 +37,7 @@ async def async_sample(probe: Probe, run: Run, measurement: Measurement, on_prog
     """Return once the signal has settled or patience has run out. Raises HomeAssistantError."""
     clock, flat_line = probe.hass.loop.time, probe.inputs.gate.flat_line
     # The sensor's temperature matters only where it is the probe's own.
-    follows_sensor = run.temperature is None and needs_temperature(probe, run.wanted[0])
+    follows_sensor = run.temperature is None and feels_temperature(probe, run.wanted[0])
 
     def warmth() -> float | None:
         return probe.inputs.surroundings.measure(CONF_TEMPERATURE) if follows_sensor else None
@@ -71,6 +71,16 @@ async def async_sample(probe: Probe, run: Run, measurement: Measurement, on_prog
         raise failure("no_fresh_samples")
 
 
+def methods_of(quantity: Quantity, *, line_known: bool) -> list[str]:
+    """Return the ways to calibrate, the usual one first."""
+    return sorted(quantity.methods, key=lambda method: line_known or method != quantity.first_method)
+
+
+def usual_points(probe: Probe) -> tuple[str, ...]:
+    """Return the kinds of point that the usual calibration takes."""
+    return probe.quantity.methods[methods_of(probe.quantity, line_known=probe.model.line_known)[0]]
+
+
 def standards_of(probe: Probe, kind: str) -> list[Standard]:
     """Return the standards that give a kind of point."""
     return [standard for standard in probe.quantity.standards if standard.kind == kind]
@@ -87,9 +97,11 @@ def recognisable(probe: Probe, kind: str) -> list[Standard]:
     return []
 
 
-def needs_temperature(probe: Probe, kind: str) -> bool:
-    """Return whether a kind of point means nothing without its temperature."""
-    return probe.config.needs_temperature and standards_of(probe, kind)[0].needs_temperature
+def feels_temperature(probe: Probe, kind: str) -> bool:
+    """Return whether a kind of point depends on its temperature."""
+    # Where there is a choice of standards, each has a value of its own for each temperature.
+    standards = standards_of(probe, kind)
+    return standards[0].needs_temperature and (probe.config.needs_temperature or len(standards) > 1)
 
 
 def conditions_for(probe: Probe, run: Run) -> Conditions:
@@ -97,7 +109,7 @@ def conditions_for(probe: Probe, run: Run) -> Conditions:
     conditions = trusted_conditions(probe)
     if run.temperature is not None:
         return replace(conditions, temperature=run.temperature, assumed=conditions.assumed - {CONF_TEMPERATURE})
-    if conditions.temperature is None and needs_temperature(probe, run.wanted[0]):
+    if conditions.temperature is None and probe.config.needs_temperature and feels_temperature(probe, run.wanted[0]):
         raise failure("no_air_temperature")
     return conditions
 

@@ -14,7 +14,7 @@ from .calibrator import Calibrator
 from .position import Phase
 from .probe import Probe, Topic
 from .run import Outcome, Run, Step
-from .sampling import recognisable, standards_of
+from .sampling import methods_of, recognisable, standards_of
 from .verdict import coefficients, score, verdict
 
 VERDICT_SHOWN_FOR: Final = HOUR
@@ -150,7 +150,7 @@ def _button(step: str, label: str | None = None, *, primary: bool = False, **dat
 
 
 def _beginnings(probe: Probe, *, primary: bool) -> Iterator[Button]:
-    for index, method in enumerate(probe.quantity.methods):
+    for index, method in enumerate(methods_of(probe.quantity, line_known=probe.model.line_known)):
         yield _button("start", method, primary=primary and index == 0, method=method)
 
 

@@ -88,3 +88,16 @@ async def test_a_name_stays_text_in_a_repair(home):
     await home.set("sensor.raw", 1, "V")
     probe = await home.add_probe(await home.sensors_entry(), "![x](//a.b) <i>", "sensor.raw")
     assert r"\!\[x\](//a.b) \<i\> gives no" in (await Dialog.repair(home.hass, "uncalibrated", probe)).text
+
+
+async def test_the_owner_can_vouch_for_a_thermometer_that_jumped(home):
+    await home.set("sensor.water", 25, "°C")
+    probe = await home.add_sensor_probe("Pond", 1203, temperature={"source": "entity", "entity_id": "sensor.water"})
+    await probe.record(air=[1500], zero=[15])
+    await home.wait(seconds=30)
+    await home.set("sensor.water", 15, "°C")
+    await probe.hold(1203, 20)
+    repair = await Dialog.repair(home.hass, "jumped", probe)
+    assert "faster than water can: the temperature." in repair.text
+    await repair.submit()
+    assert (probe.status, home.repairs) == ("ok", set())

@@ -170,3 +170,43 @@ async def test_renamed_entities_are_followed(home):
         await home.set(f"sensor.new_{name}", value, unit)
     await home.wait(minutes=1)
     assert (probe.saturation, probe.status) == (50, "ok")
+
+
+async def test_adding_a_probe_ends_in_its_calibration_and_points_to_the_alarm(home):
+    dialog = await water_form(home)
+    added = await (await dialog.submit(**NO_WATER | {"temperature": AT_25})).follow()
+    assert "Low oxygen" in added.text
+    assert added.menu == ["calibrate_air", "calibrate_full", "later"]
+    await (await (await added.choose("calibrate_air")).submit(signal=1500)).choose("save")
+    assert home.hass.states.get("sensor.new_last_calibration").state != "unknown"
+
+
+async def test_the_first_calibration_can_wait(home):
+    added = await (await (await water_form(home)).submit(**NO_WATER)).follow()
+    assert "device page" in (await added.choose("later")).text
+
+
+async def test_the_kind_of_probe_is_not_guessed(home):
+    await home.set("sensor.new", 1200, "mV")
+    dialog = await Dialog.probe(home.hass, await home.sensors_entry())
+    assert dialog.suggested("probe_type") is None
+    assert "Choose the kind" in (await dialog.submit(channel="sensor.new", name="New")).error
+
+
+async def test_sea_water_is_one_choice_in_plain_sight(home):
+    assert (await water_form(home)).fields["salinity"]["expanded"]
+    probe = await home.add_sensor_probe("Reef", 1500, salinity={"source": "sea"})
+    await probe.record(air=[1500], zero=[0])
+    # Benson and Krause's table, for 25 °C and 35 g/kg.
+    assert probe.number("dissolved_oxygen") == pytest.approx(6.77, abs=0.02)
+
+
+async def test_a_probe_is_not_its_own_neighbour(home):
+    dialog = await (await water_form(home)).submit(**NO_WATER | {"advanced": {"neighbour": "sensor.new"}})
+    assert "this very probe" in dialog.error
+
+
+async def test_a_dialog_whose_probe_has_gone_says_so(home, pond):
+    dialog = await pond.open()
+    await home.hass.config_entries.async_unload(pond.entry.entry_id)
+    assert (await dialog.choose("calibrate_air")).step == "not_loaded"

@@ -53,6 +53,7 @@ class DissolvedOxygen(Quantity):
         Standard(PointKind.ZERO, None, 0.0, 10.0, needs_temperature=False),
     )
     methods = MappingProxyType({"calibrate_air": (PointKind.AIR,), "calibrate_full": (PointKind.AIR, PointKind.ZERO)})
+    first_method = "calibrate_air"
     tolerance = 5.0
     tolerance_unit = "%"
     steadiness_vouches = True

@@ -42,6 +42,7 @@ class Acidity(Quantity):
         Standard(BUFFER, nominal, nominal, BUFFER_SPREAD, family) for family, own in FAMILIES.items() for nominal in own
     )
     methods = MappingProxyType({"calibrate_buffer": (BUFFER,), "calibrate_buffers": (BUFFER, BUFFER)})
+    first_method = "calibrate_buffers"
     tolerance = 0.1
     tolerance_unit = UNIT
     # A doser often holds the pH by this very probe, and a cracked bulb reads a steady 7.
