@@ -82,4 +82,10 @@ class Measurement:
 
     @property
     def _arrived(self) -> bool:
-        return self.approach is None or self.approach.remaining <= ARRIVED * self._span
+        return self.approach is None or self.approach.remaining <= max(ARRIVED * self._span, self._step)
+
+    @property
+    def _step(self) -> float:
+        """Return the step of a signal that is plainly rounded, within which it cannot show that it has arrived."""
+        changes = [abs(later - earlier) for (_, earlier), (_, later) in pairwise(self.curve[-3:])]
+        return changes[0] if len(changes) == 2 and math.isclose(*changes, rel_tol=1e-3) else 0.0

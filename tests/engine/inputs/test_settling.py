@@ -21,10 +21,9 @@ def wait(settling, *, start=900.0, end=AIR, lag=23.0, every=2.0, noise=1.0, step
 
 def test_a_steady_signal_waits_two_minutes_and_keeps_the_last_minute():
     settling = Settling()
-    assert (settling.settled, settling.progress, settling.samples) == (False, 0, ())
+    assert (settling.settled, settling.samples) == (False, ())
     assert wait(settling, start=AIR) == 120
     assert len(settling.samples) == 31
-    assert settling.progress == 1
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -120,16 +119,11 @@ def test_a_probe_still_warming_up_waits_for_its_temperature():
     assert wait(Settling(), temperature=lambda time: 20 - 5 * math.exp(-time / 120)) == pytest.approx(416, abs=5)
 
 
-def test_a_bump_unsettles_it_and_progress_is_steady_meanwhile():
+def test_a_bump_unsettles_it():
     settling = Settling()
-    progress = []
     for time in range(0, 400, 2):
         settling.add(time, AIR if time < 300 else 1300.0)
         assert settling.settled == (120 <= time < 300 or time >= 360)
-        progress += [] if settling.settled else [settling.progress]
-    assert progress == sorted(progress)
-    assert progress[0] == 0
-    assert progress[-1] < 1
 
 
 @pytest.mark.parametrize("response_time", [0, -1, math.nan, math.inf])

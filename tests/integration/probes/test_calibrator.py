@@ -1,5 +1,7 @@
 """A calibration belongs to its probe: buttons, actions and dialogs all drive the same one."""
 
+from statistics import fmean
+
 import pytest
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
@@ -225,14 +227,14 @@ async def test_a_calibration_waits_for_the_clock_to_be_set_right(home, pond):
     assert len(await pond.probe.calibrations()) == 2
 
 
-async def test_a_sensor_that_drops_equal_values_still_settles(home, pond):
+@pytest.mark.parametrize("air", [1.401, 1.404, 1.407, 1.43])
+async def test_a_sensor_that_drops_equal_values_still_settles(home, pond, air):
     await pond.do("start")
-    pond.simulated.move("air")
     await pond.do("measure")
     said = None
-    for _ in range(120):
+    for second in range(0, 400, 5):
         await home.wait(seconds=5)
-        now = pond.simulated.tank.clock()
-        if (value := round(pond.simulated._signal(now, pond.simulated._sensed(now)), 2)) != said:
+        if (value := round(air - 0.4 * 50 ** (-second / 90), 2)) != said:
             await pond.probe.feed(said := value, "V")
-    assert pond.step == "review"
+    await pond.do("save")
+    assert fmean((await pond.probe.calibrations())[-1]["points"][0]["samples"]) == pytest.approx(air, abs=0.006)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..oxygen.physics import Array
+from ..arrays import Array
 from .validity import is_sentinel
 
 _FEWEST_SAMPLES = 6
@@ -14,7 +14,7 @@ _FEWEST_SAMPLES = 6
 _MOST_PER_WINDOW = 128
 # However far apart the samples are, the final ones may move by no more than this many windows' worth of slope.
 _LONGEST_SLOPE = 5.0
-# Limits relative to the air signal. Slopes are per window, which is a minute for the usual probe.
+# Limits relative to the scale. Slopes are per window, which is a minute for the usual probe.
 _SLOPE = 0.003
 _SCATTER = 0.005
 _ERROR_OF_NOISY_MEAN = 0.01
@@ -51,7 +51,7 @@ class Settling:
     """Watches fresh samples until the signal and the temperature are steady.
 
     `response_time` is the probe's time to 98 % of a step, in seconds. At 90, the wait is at least two minutes and
-    the final window at least one minute and six samples. `scale` is the signal in air; without it the largest
+    the final window at least one minute and six samples. `scale` is the span of the signal; without it the largest
     sample so far stands in. `resolution` is the converter's step.
     """
 
@@ -67,17 +67,11 @@ class Settling:
         self._rows: deque[tuple[float, float, float]] = deque(maxlen=(_MOST_PER_WINDOW + 2) * max(_WINDOW_MULTIPLES))
         self._settled = False
         self._samples: tuple[float, ...] = ()
-        self._progress = 0.0
 
     @property
     def settled(self) -> bool:
         """Return whether the signal is steady now."""
         return self._settled
-
-    @property
-    def progress(self) -> float:
-        """Return a figure for a progress bar: 1 when settled, and otherwise one that never falls."""
-        return 1.0 if self._settled else self._progress
 
     @property
     def samples(self) -> tuple[float, ...]:
@@ -103,9 +97,6 @@ class Settling:
         if steady is None:
             steady = windows[0] if windows else rows[-_FEWEST_SAMPLES:]
         self._samples = tuple(steady[:, 1].tolist())
-        # Four fifths for the least possible wait; the rest creeps on, since its length cannot be known.
-        waited = min(elapsed / 2, len(rows) / _FEWEST_SAMPLES)
-        self._progress = 0.8 * waited if waited < 1 else 0.99 - 0.19 / waited
 
     def _steady_window(self, windows: list[Array]) -> Array | None:
         if not windows:
