@@ -1,4 +1,4 @@
-"""The manifest's requirements install on Home Assistant OS: musl, two processors and no compiler.
+"""The requirements install on Home Assistant OS: musl, two processors and no compiler.
 
 These tests ask the package registry.
 """
@@ -11,7 +11,7 @@ from importlib.resources import files
 import pytest
 from packaging.requirements import Requirement
 
-from .files import MANIFEST, ROOT
+from .files import REQUIREMENTS, ROOT
 
 PLATFORMS = ["x86_64-unknown-linux-musl", "aarch64-unknown-linux-musl"]
 
@@ -32,7 +32,7 @@ def resolve(requirement, platform):
 
 
 @pytest.mark.parametrize("platform", PLATFORMS)
-@pytest.mark.parametrize("requirement", MANIFEST["requirements"])
+@pytest.mark.parametrize("requirement", REQUIREMENTS)
 def test_requirement_has_musl_wheels(requirement, platform):
     result = resolve(requirement, platform)
     assert result.returncode == 0, result.stderr
@@ -46,6 +46,6 @@ def test_a_package_with_only_glibc_wheels_is_caught(platform):
     assert "scikit-learn==1.10.0 has no usable wheels" in " ".join(result.stderr.split())
 
 
-@pytest.mark.parametrize("requirement", MANIFEST["requirements"])
+@pytest.mark.parametrize("requirement", REQUIREMENTS)
 def test_requirement_is_a_floor_and_no_pin(requirement):
     assert [specifier.operator for specifier in Requirement(requirement).specifier] == [">="]

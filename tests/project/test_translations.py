@@ -17,6 +17,7 @@ from custom_components.probe_drift.engine import quantities, tables
 from custom_components.probe_drift.engine.drift import MODELS
 from custom_components.probe_drift.engine.records import MaintenanceKind
 from custom_components.probe_drift.engine.schedule.budget import Measure, Rule
+from custom_components.probe_drift.fleet import optimiser
 from custom_components.probe_drift.fleet.issues import Issue
 from custom_components.probe_drift.flows.menu import ProbeSubentryFlow
 from custom_components.probe_drift.loggers import Make
@@ -98,7 +99,7 @@ def test_selectors():
 
 
 def test_issues_and_actions():
-    assert set(STRINGS["issues"]) == set(Issue)
+    assert set(STRINGS["issues"]) == {*Issue, optimiser.ISSUE}
     actions = yaml.safe_load((INTEGRATION / "services.yaml").read_text())
     assert set(STRINGS["services"]) == set(ICONS["services"]) == set(actions)
 

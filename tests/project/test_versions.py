@@ -7,7 +7,7 @@ from homeassistant.const import __version__ as tested_home_assistant
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from .files import HACS, MANIFEST, PYPROJECT, ROOT
+from .files import HACS, MANIFEST, PYPROJECT, REQUIREMENTS, ROOT
 
 PROJECT = PYPROJECT["project"]
 
@@ -17,7 +17,7 @@ def test_the_wheel_and_the_integration_have_one_version():
 
 
 def test_the_wheel_and_the_integration_have_the_same_requirements():
-    assert sorted(PROJECT["dependencies"]) == sorted(MANIFEST["requirements"])
+    assert sorted(PROJECT["dependencies"]) == sorted(REQUIREMENTS)
 
 
 def test_the_oldest_supported_home_assistant_is_the_one_tested():
@@ -32,7 +32,7 @@ def test_hacs_shows_the_integration_s_name():
 def test_the_lock_file_pins_its_group_and_names_no_address(group):
     lines = (ROOT / f"scripts/requirements/{group}.txt").read_text().splitlines()
     pins = dict(line.partition(" ;")[0].split("==") for line in lines)
-    for wanted in map(Requirement, PYPROJECT["dependency-groups"][group] + MANIFEST["requirements"]):
+    for wanted in map(Requirement, PYPROJECT["dependency-groups"][group] + REQUIREMENTS):
         version = pins.get(canonicalize_name(wanted.name))
         assert version, f"{wanted} is missing: run scripts/lock"
         assert version in wanted.specifier, f"{wanted} is locked at {version}: run scripts/lock"

@@ -29,6 +29,7 @@ from ..probes.run import Run
 from ..storage.logbook import Logbook
 from ..storage.state import StateStore
 from .issues import Issue, async_clear_issues, async_note_elevation, async_raise_issue, async_sync_issues
+from .optimiser import async_usable_settings
 from .planner import Planner
 from .settings import Settings
 
@@ -86,7 +87,7 @@ class Fleet:
 
     async def async_start(self, entry: ProbeDriftConfigEntry) -> list[Probe]:
         """Start an entry's probes. They stop when it unloads."""
-        self.settings = Settings.from_options(entry.options)
+        self.settings = await async_usable_settings(self._hass, entry)
         probes = [await self._async_open(entry, subentry) for subentry in list(entry.subentries.values())]
         for probe in probes:
             self._async_run(probe)
