@@ -1,9 +1,13 @@
 """What has been learned about a probe's inputs. It outlasts reloads and restarts: only evidence clears a doubt."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Final, Self
 
+from ..const import MINUTE
 from ..engine.inputs.gate import Gate
+
+# A probe that comes down to a meter's reading within this time was only slow.
+CATCH_UP: Final = 10 * MINUTE
 
 
 class Evidence:
@@ -36,6 +40,17 @@ class Evidence:
             "home_pressure": self.home_pressure,
             "serial": self.serial,
         }
+
+    def disputes(self, now: float, level: float, near: float, latest_record: float) -> bool:
+        """Return whether a meter still speaks against a level. A later dip, which may be a glitch, settles nothing."""
+        if self.dispute is None:
+            return False
+        time, most = self.dispute
+        agrees = level < most + near
+        if latest_record > time or (agrees and now < time + CATCH_UP):
+            self.dispute = None
+            return False
+        return not agrees
 
     def gates(self, wirings: Mapping[str, str]) -> dict[str, Gate]:
         """Return the gate of each input. One that is now wired to something else starts afresh."""

@@ -9,20 +9,19 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import MINUTE
 from ..coordinator import SourceCoordinator, reported_at
+from ..engine.inputs.freshness import Habits
 from ..engine.inputs.gate import CONDITIONS, Known
 from ..engine.inputs.validity import is_sentinel
 from ..engine.probe_model import InputErrors
 from ..engine.records import Conditions
 from ..loggers import Fault, Reading
 from .conditions import Surroundings
-from .config import CONF_PRESSURE, CONF_SALINITY, CONF_TEMPERATURE, ProbeConfig
+from .config import CONF_PRESSURE, CONF_SALINITY, CONF_TEMPERATURE, ConditionSource, ProbeConfig
 from .evidence import Evidence
 from .status import Status
 from .units import signal_factor
 
 SIGNAL: Final = "signal"
-# A logger that has been silent for this long may have been off, and needs its warm-up again.
-LONG_SILENCE: Final = 5 * MINUTE
 # A probe feels a change of temperature within this time, and then shows at least this share of its scale.
 CONFIRM_WITHIN: Final = 3 * MINUTE
 LEAST_EFFECT: Final = 0.02
@@ -60,24 +59,22 @@ class Inputs:
         sensors = {name: each for name, each in config.sources.items() if each.measured}
         self.gates = evidence.gates(
             {SIGNAL: f"{self._lasting_name(config.channel)} {config.unit}"}
-            | {
-                name: f"{self._lasting_name(each.channel or each.entity_id or '')} {each.unit} {each.sea_level}"
-                for name, each in sensors.items()
-            }
+            | {name: self._wiring(each) for name, each in sensors.items()}
         )
         self.gate = self.gates[SIGNAL]
         self._sensors = tuple(sensors)
         self._usual = {name: Known(self.surroundings.stand_ins.now(name)) for name in config.sources}
         self._assumed = frozenset(name for name, known in self._usual.items() if known.value is not None) - {*sensors}
-        self._warm_at = 0.0
+        self._habits = Habits(config.sleeps_for, config.warm_up)
         # The signal when the temperature was last trusted, and when it was last measured.
         self._signals_before: tuple[float, float] | None = None
+        # The time of the latest signal that was held against a doubted temperature.
+        self._compared_at = 0.0
 
     @property
     def silence_allowed(self) -> float:
         """Return the seconds for which the source may rightly give nothing."""
-        sleep = max(1.5 * self._config.sleeps_for, self.gate.freshness.usual_sleep)
-        return sleep + self._config.warm_up
+        return self.gate.freshness.longest_sleep(self._habits) + self._habits.warm_up
 
     @property
     def jumped(self) -> list[str]:
@@ -107,18 +104,12 @@ class Inputs:
         value = self.converted(self._source.reading(config.channel))
         if isinstance(value, Status):
             gate.add(now, None, now)
-            gone = value in (Status.OFFLINE, Status.MISSING) and not freshness.restarted
-            asleep = gone and freshness.value is not None and gate.age(now) < self.silence_allowed - config.warm_up
-            # A logger that fell asleep before it was warm has left nothing to hold on to.
-            held = asleep and freshness.measured >= self._warm_at
-            return Signal(freshness.value, Status.ASLEEP) if held else Signal(None, value)
-        woke, before = freshness.down_since is not None or freshness.restarted, freshness.measured
-        new = gate.add(now, value, self._source.reported_at(config.channel))
-        if config.warm_up and (woke or freshness.measured - before > max(LONG_SILENCE, config.warm_up)) and new:
-            self._warm_at = freshness.measured + config.warm_up
-        if gate.age(now) > max(config.stale_after, self.silence_allowed):
+            asleep = value in (Status.OFFLINE, Status.MISSING) and freshness.may_be_asleep(now, self._habits)
+            return Signal(freshness.value, Status.ASLEEP) if asleep else Signal(None, value)
+        new = gate.add(now, value, self._source.reported_at(config.channel), self._habits)
+        if freshness.age(now) > max(config.stale_after, self.silence_allowed):
             return Signal(None, Status.STALE)
-        return Signal(value, Status.WARMING_UP if freshness.measured < self._warm_at else None, new)
+        return Signal(value, None if freshness.is_warm(self._habits) else Status.WARMING_UP, new)
 
     def flowing(self, now: float) -> bool:
         """Return whether the pump, if there is one, runs. Water that stood still needs the warm-up to clear."""
@@ -129,7 +120,7 @@ class Inputs:
             return False
         return self.gate.freshness.measured >= state.last_changed_timestamp + self._config.warm_up
 
-    def water(self, now: float, *, away: bool, asleep: bool) -> Water:
+    def water(self, now: float, *, away: bool) -> Water:
         """Look at the conditions. The probe, and perhaps its thermometer, may be `away` from the water."""
         known, assumed = self._usual, self._assumed
         if self._sensors:
@@ -141,13 +132,10 @@ class Inputs:
                 if source.channel
                 else reported_at(self._hass, source.entity_id or "")
             )
-            found = self.gates[name].judge(now, value, reported, CONDITIONS[name], away=away)
-            if name == CONF_TEMPERATURE and value is None and not asleep:
-                # The other two move slowly and matter less.
-                found = found._replace(value=None)
-            elif found.value is None and known[name].value is not None:
-                found, assumed = found._replace(value=known[name].value), assumed | {name}
-            known[name] = found._replace(doubtful=False) if asleep and value is None else found
+            gate, condition = self.gates[name], CONDITIONS[name]
+            known[name] = gate.judge(now, value, reported, condition, sleep=self._habits.sleep, away=away)
+            if known[name].value is None and (usual := self._usual[name].value) is not None and not condition.vital:
+                known[name], assumed = known[name]._replace(value=usual), assumed | {name}
         temperature = known[CONF_TEMPERATURE]
         pressure, salinity = known.get(CONF_PRESSURE, _NOT_KNOWN), known.get(CONF_SALINITY, _NOT_KNOWN)
         return Water(
@@ -161,6 +149,7 @@ class Inputs:
     ) -> bool:
         """Believe a sudden change of temperature that the probe has felt too, and return whether there was one.
 
+        One that it should have felt and has not, as when a thermometer falls out of the tank, stays in doubt.
         `level` gives the level that a signal stands for at a temperature.
         """
         if (gate := self.gates.get(CONF_TEMPERATURE)) is None or (old := gate.jumps.trusted) is None:
@@ -169,17 +158,23 @@ class Inputs:
         if (new := jumps.doubted) is None:
             self._signals_before = (signal, signal if earlier is None or jumps.trusted_at >= now - 1 else earlier[1])
             return False
-        if now - jumps.doubted_at > CONFIRM_WITHIN or CONDITIONS[CONF_TEMPERATURE].pace.is_code(new, old):
+        if self._compared_at > jumps.doubted_at + CONFIRM_WITHIN or CONDITIONS[CONF_TEMPERATURE].pace.is_code(new, old):
             return False
+        self._compared_at = self.gate.freshness.measured
         for before in earlier or ():
             was, unfelt, found = level(before, old), level(before, new), level(signal, new)
-            if was is None or unfelt is None or found is None:
-                return False
-            effect = abs(unfelt - was)
-            if effect > LEAST_EFFECT * scale and abs(found - was) < EFFECT_SLACK * min(effect, abs(found - unfelt)):
+            if was is None or unfelt is None or found is None or (effect := abs(unfelt - was)) < LEAST_EFFECT * scale:
+                continue
+            if abs(found - was) < EFFECT_SLACK * min(effect, abs(found - unfelt)):
                 jumps.accept(now, new)
                 return True
+            jumps.refuted = abs(found - unfelt) < EFFECT_SLACK * effect
         return False
+
+    def _wiring(self, source: ConditionSource) -> str:
+        """Return what a condition's values depend on besides the water."""
+        height = source.sea_level and self._hass.config.elevation
+        return f"{self._lasting_name(source.channel or source.entity_id or '')} {source.unit} {height}"
 
     def _lasting_name(self, channel: str) -> str:
         """Return what a sensor is known by even after the owner has renamed it."""

@@ -156,9 +156,9 @@ class Position:
             self._still = None
 
 
-def could_be_standard(level: float | None, quantity: Quantity, share: float = 1.0) -> bool:
-    """Return whether a probe could read this in air or in a calibration solution, within a share of their spread."""
-    return level is None or any(abs(level - each.level) < share * each.spread for each in quantity.standards)
+def could_be_standard(level: float | None, quantity: Quantity) -> bool:
+    """Return whether a probe could read this in air or in a calibration solution."""
+    return level is None or any(abs(level - each.level) < each.spread for each in quantity.standards)
 
 
 def _is_starved(level: float | None, quantity: Quantity) -> bool:

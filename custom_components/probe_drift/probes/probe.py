@@ -11,7 +11,7 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
-from ..const import DOMAIN, HOUR, LOGGER, MINUTE, Z_95
+from ..const import DOMAIN, HOUR, LOGGER, MINUTE
 from ..coordinator import ProbeDriftConfigEntry
 from ..engine.inputs.jumps import Jumps, Pace
 from ..engine.probe_model import Estimate, ProbeModel
@@ -25,7 +25,7 @@ from .inputs import Inputs, Signal, Water
 from .plan import Plan
 from .position import Phase, Position, Sighting, could_be_standard
 from .response import usual_response_time
-from .status import Live, Status
+from .status import Live, Status, too_uncertain, widened
 from .units import signal_factor
 
 # Records this far ahead of the clock mean that the clock is wrong now, or was then.
@@ -33,6 +33,8 @@ CLOCK_SLACK: Final = HOUR
 QUIET_BEFORE_CHECK: Final = 45.0
 # A crash may cost this much of what the gates have learned, but never a change of status.
 SAVE_EVIDENCE_EVERY: Final = 15 * MINUTE
+# As a share of the scale. Steady water may stay for hours within a step that is any coarser.
+FINE_STEP: Final = 0.003
 
 _WITHHELD: Final = {
     Phase.OUT: Status.CALIBRATING,
@@ -86,7 +88,7 @@ class Probe:
         self.plan = Plan()
         self.due = False
         limits = self.quantity.limits
-        self._pace = Pace(at_once=limits.jump, per_minute=limits.jump_per_minute, falls_are_real=limits.falls_are_real)
+        self._pace = Pace.steady(limits.jump, limits.jump_per_minute, falls_are_real=limits.falls_are_real)
         self._subentry = subentry
         self._listeners: dict[Topic, list[CALLBACK_TYPE]] = {topic: [] for topic in Topic}
         self._updated_at = 0.0
@@ -184,9 +186,9 @@ class Probe:
     @callback
     def async_set_plan(self, plan: Plan) -> None:
         """Take the planner's latest word."""
-        widened, self.plan = plan.extra_std != self.plan.extra_std, plan
+        moved, self.plan = plan.extra_std != self.plan.extra_std, plan
         self.due = plan.is_due(time.time())
-        if widened:
+        if moved:
             self.async_update()
         self.async_notify(Topic.PLAN)
 
@@ -201,10 +203,10 @@ class Probe:
         return estimate and estimate.value
 
     def _water(self, now: float, signal: Signal) -> Water:
-        away = self.position.phase in _WITHHELD
-        look = partial(self.inputs.water, now, away=away, asleep=signal.status is Status.ASLEEP)
+        away = self.position.phase in _WITHHELD or not self.inputs.flowing(now)
+        look = partial(self.inputs.water, now, away=away)
         water = look()
-        if signal.value is None or away or CONF_TEMPERATURE not in self.inputs.gates:
+        if signal.value is None or signal.status or away or CONF_TEMPERATURE not in self.inputs.gates:
             return water
 
         def level(raw: float, temperature: float) -> float | None:
@@ -217,7 +219,8 @@ class Probe:
         level, before = (self._level(raw, water.conditions) for raw in (signal.value, self.position.tank_signal))
         seen = Sighting(level, before, water.errors.signal / abs(self.sensitivity or math.inf))
         self.position.observe(self._updated_at, seen, self.quantity, self.response_time, new=signal.new)
-        self.inputs.gate.jumps = Jumps()
+        if self.inputs.gate.jumps.doubted is None:
+            self.inputs.gate.jumps = Jumps()
 
     def _assess(self, now: float, signal: Signal, water: Water) -> Live:
         if self.logbook.trouble:
@@ -229,9 +232,7 @@ class Probe:
             return live(withheld)
         estimate = self.model.read(self.model_time(), raw, water.conditions, water.errors)
         limits = self.quantity.limits
-        # A signal at the floor of its converter has no noise.
-        may_be_still = estimate and limits.still_below is not None and estimate.value < limits.still_below
-        if not may_be_still and self.inputs.gate.flat_line.frozen:
+        if self._is_frozen(estimate):
             return Live(Status.FROZEN, conditions=water.conditions)
         in_tank = self.position.phase is Phase.IN_TANK
         if estimate is None:
@@ -240,9 +241,9 @@ class Probe:
         if not limits.plausible[0] <= estimate.value <= limits.plausible[1]:
             return live(Status.OUT_OF_RANGE, in_tank=in_tank)
         if in_tank and self._has_jumped(now, signal, estimate.value):
-            return live(Status.JUMPED, in_tank=True)
-        estimate = _widened(estimate, self.plan.extra_std)
-        status = self._doubt(now, estimate, water) or self._caveat(estimate, water) or signal.status or Status.OK
+            return live(Status.JUMPED)
+        estimate = widened(estimate, self.plan.extra_std)
+        status = self._doubt(now, estimate, water) or self._caveat(water) or signal.status or Status.OK
         return live(status, estimate=estimate, in_tank=self.position.phase is Phase.IN_TANK)
 
     def _withheld(self, now: float, signal: Signal) -> Status | None:
@@ -251,6 +252,14 @@ class Probe:
         if signal.status is Status.WARMING_UP:
             return Status.WARMING_UP
         return None if self.inputs.flowing(now) else Status.NO_FLOW
+
+    def _is_frozen(self, estimate: Estimate | None) -> bool:
+        limits, flat_line = self.quantity.limits, self.inputs.gate.flat_line
+        if estimate is None or limits.still_below is None:
+            return flat_line.frozen
+        # A signal at the floor of its converter has no noise.
+        fine = FINE_STEP * limits.scale * abs(self.sensitivity or 0.0)
+        return estimate.value >= limits.still_below and flat_line.stuck(fine)
 
     def _has_jumped(self, now: float, signal: Signal, level: float) -> bool:
         gate = self.inputs.gate
@@ -262,9 +271,9 @@ class Probe:
             gate.jumps.add(now, signal.value, self._pace, gain=gain, strict=gate.flat_line.known)
         if gate.jumps.doubted is None:
             return False
-        if self._pace.falls_are_real and could_be_standard(level, self.quantity, share=0.5):
+        if self._pace.falls_are_real and could_be_standard(level, self.quantity):
             # A probe that has been lifted out reads like the best of water, and goes on doing so.
-            self.position.suspect(self._updated_at, gate.jumps.trusted)
+            self.position.suspect(self._updated_at, gate.jumps.trail)
             gate.jumps = Jumps()
             return False
         return True
@@ -272,25 +281,21 @@ class Probe:
     def _doubt(self, now: float, estimate: Estimate, water: Water) -> Status | None:
         """Return why a value cannot be acted on."""
         limits = self.quantity.limits
-        if (dispute := self.evidence.dispute) and (
-            self.logbook.latest > dispute[0] or estimate.value < dispute[1] + limits.near
-        ):
-            self.evidence.dispute = None
+        disputed = self.evidence.disputes(now, estimate.value, limits.near, self.logbook.latest)
         if self.position.phase is Phase.UNCONFIRMED:
             return Status.CHECK_POSITION
         if self.logbook.latest > now + CLOCK_SLACK:
             return Status.CLOCK_BEHIND
-        if self.evidence.dispute or self.model.disputed:
+        if disputed or self.model.disputed:
             return Status.DISAGREEMENT
         if CONF_TEMPERATURE in water.doubtful:
             return Status.TEMPERATURE_DOUBTFUL
-        if Z_95 * estimate.std > max(limits.too_uncertain, limits.too_uncertain_share * estimate.value):
-            return Status.UNCERTAIN
-        return None
+        return Status.UNCERTAIN if too_uncertain(estimate, limits) else None
 
-    def _caveat(self, estimate: Estimate, water: Water) -> Status | None:
+    def _caveat(self, water: Water) -> Status | None:
         """Return what else the owner should know of a value."""
-        if estimate.concentration is None and len(self.quantity.outputs) > 1:
+        missed = len(self.quantity.outputs) > 1 or CONF_TEMPERATURE in self.inputs.gates
+        if water.conditions.temperature is None and missed:
             return Status.NO_TEMPERATURE
         if CONF_SALINITY in water.doubtful:
             return Status.SALINITY_DOUBTFUL
@@ -301,12 +306,3 @@ class Probe:
         if status is not Status.OFFLINE and (lost := status is Status.MISSING) != self._lost:
             self._lost = lost
             LOGGER.info("The signal of %s is %s", self.name, "unavailable" if lost else "back")
-
-
-def _widened(estimate: Estimate, extra_std: float) -> Estimate:
-    if not extra_std:
-        return estimate
-    value, std, concentration, concentration_std = estimate
-    if concentration is not None and concentration_std is not None and value:
-        concentration_std = math.hypot(concentration_std, extra_std * concentration / value)
-    return Estimate(value, math.hypot(std, extra_std), concentration, concentration_std)

@@ -1,10 +1,13 @@
 """Why a probe has a value or not."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Final
 
+from ..const import Z_95
 from ..engine.probe_model import Estimate
+from ..engine.quantity import Limits
 from ..engine.records import Conditions
 
 
@@ -69,3 +72,21 @@ class Live:
     def connected(self) -> bool:
         """Return whether the source answers for this probe."""
         return self.status not in (Status.OFFLINE, Status.MISSING)
+
+
+def widened(estimate: Estimate, extra_std: float) -> Estimate:
+    """Return an estimate with a further, independent error of its value."""
+    if not extra_std:
+        return estimate
+    value, std, concentration, concentration_std = estimate
+    if concentration is not None and concentration_std is not None and value:
+        concentration_std = math.hypot(concentration_std, extra_std * concentration / value)
+    return Estimate(value, math.hypot(std, extra_std), concentration, concentration_std)
+
+
+def too_uncertain(estimate: Estimate, limits: Limits) -> bool:
+    """Return whether either ± is too wide to act on. A doubt about the water may show in the concentration's alone."""
+    value, std, concentration, concentration_std = estimate
+    if concentration and concentration_std:
+        std = max(std, concentration_std * value / concentration)
+    return Z_95 * std > max(limits.too_uncertain, limits.too_uncertain_share * value)

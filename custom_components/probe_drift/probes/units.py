@@ -12,27 +12,29 @@ from homeassistant.util.unit_conversion import PressureConverter, TemperatureCon
 from ..engine.quantities import QUANTITIES
 
 _TEMPERATURE_UNITS: Final = {
-    **dict.fromkeys(("c", "degc", "celsius", "degreec", "degreesc", "oc"), UnitOfTemperature.CELSIUS),
-    **dict.fromkeys(("f", "degf", "fahrenheit", "degreef", "degreesf", "of"), UnitOfTemperature.FAHRENHEIT),
-    **dict.fromkeys(("k", "kelvin"), UnitOfTemperature.KELVIN),
+    degrees + name: unit
+    for unit, names in (
+        (UnitOfTemperature.CELSIUS, ("c", "celsius", "centigrade")),
+        (UnitOfTemperature.FAHRENHEIT, ("f", "fahrenheit")),
+        (UnitOfTemperature.KELVIN, ("k", "kelvin")),
+    )
+    for name in names
+    for degrees in ("", "o", "deg", "degree", "degrees")
 }
 _HECTOPASCALS: Final = {
     **{unit.lower(): PressureConverter.convert(1, unit, UnitOfPressure.HPA) for unit in UnitOfPressure},
-    "mb": 1.0,
-    "millibar": 1.0,
-    "hectopascal": 1.0,
+    **dict.fromkeys(("mb", "millibar", "millibars", "hectopascal", "hectopascals"), 1.0),
     "atm": 1013.25,
     "torr": 1.33322,
 }
 _GRAMS_PER_KILOGRAM: Final = {
-    **dict.fromkeys(
-        ("", "g/kg", "g/l", "ppt", "ppth", "psu", "pss", "pss78", "‰", "0/00", "permille", "promille"), 1.0
-    ),
+    **dict.fromkeys(("", "g/kg", "gkg1", "g/l", "gl1", "psu", "pss", "pss78", "ppt", "ppth", "partsperthousand"), 1.0),
+    **dict.fromkeys(("‰", "0/00", "o/oo", "permil", "permille", "promille"), 1.0),
+    **dict.fromkeys(("ppm", "mg/l", "mgl1", "mg/kg"), 0.001),
     "%": 10.0,
-    "ppm": 0.001,
-    "mg/l": 0.001,
-    "mg/kg": 0.001,
 }
+# A bare number in this range is sea water's specific gravity. Taking it for fresh water would overstate the oxygen.
+_SEA_GRAVITY: Final = (1.015, 1.035)
 # Sea water of 35 g/kg has a specific gravity of 1.0264 at 25 °C.
 _GRAMS_PER_GRAVITY: Final = 35 / 0.0264
 _PREFIXES: Final = {"": 1.0, "m": 1e-3, "milli": 1e-3, "u": 1e-6, "micro": 1e-6, "n": 1e-9, "nano": 1e-9}
@@ -52,7 +54,7 @@ _SIGNAL_UNITS: Final[Mapping[str, tuple[str, float]]] = {
 @lru_cache(maxsize=256)
 def _folded(unit: str | None) -> str:
     plain = unicodedata.normalize("NFKC", unit or "").casefold().replace("μ", "u")
-    return re.sub(r"[\s°˚()\[\]._-]", "", plain)
+    return re.sub(r"[\s°˚\u030a()\[\]._^·*−-]", "", plain)
 
 
 def to_celsius(value: float, unit: str | None) -> float | None:
@@ -69,7 +71,8 @@ def to_hectopascals(value: float, unit: str | None) -> float | None:
 
 def to_salinity(value: float, unit: str | None) -> float | None:
     """Return a salinity in g/kg, or None if it is something else, such as a conductivity."""
-    if (spelling := _folded(unit)) == "sg":
+    spelling = _folded(unit)
+    if spelling in ("sg", "specificgravity") or (not spelling and _SEA_GRAVITY[0] <= value <= _SEA_GRAVITY[1]):
         return (value - 1) * _GRAMS_PER_GRAVITY
     return None if (factor := _GRAMS_PER_KILOGRAM.get(spelling)) is None else value * factor
 

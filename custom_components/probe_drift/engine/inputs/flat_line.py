@@ -17,7 +17,11 @@ _HOLDS_PER_FREEZE = 10
 _LONGEST_GAP = 300.0
 # The median of |x₁ − 2x₂ + x₃| for independent normal noise of unit size: 0.6745 × √6.
 _MEDIAN_BEND = 1.652
+# A third of all |x₁ − x₂| are smaller than this: 0.4307 × √2.
+_THIRD_CHANGE = 0.609
 _CHANGES_PER_NOISE = 8
+# More than this many of the smallest changes is no flicker of a converter.
+_SEVERAL_STEPS = 3.5
 
 
 @dataclass(slots=True)
@@ -60,27 +64,43 @@ class FlatLine:
         self.held += min(max(elapsed, 0.0), _LONGEST_GAP)
         if math.isclose(value, last, rel_tol=1e-12):
             return
+        if self._was_a_glitch(value - last):
+            self.changes.pop()
+            self.held += self.holds.pop()
+            return
         self.changes.append(value - last)
         self.holds.append(self.held)
         del self.changes[:-_REMEMBERED_CHANGES], self.holds[:-_REMEMBERED_CHANGES]
         self.held = 0.0
         self.count += 1
         if self.known and self.count % _CHANGES_PER_NOISE == 0:
-            # Bends ignore a steady fall, and their median ignores a few steps.
-            self.noise = median(abs(second - first) for first, second in pairwise(self.changes)) / _MEDIAN_BEND
+            # Bends ignore a steady fall, and their median ignores a few steps. But each glitch makes three of them.
+            by_bends = median(abs(second - first) for first, second in pairwise(self.changes)) / _MEDIAN_BEND
+            by_changes = sorted(map(abs, self.changes))[len(self.changes) // 3] / _THIRD_CHANGE
+            self.noise = min(by_bends, 2 * by_changes)
 
     @property
     def frozen(self) -> bool:
         """Return whether it used to jitter by more than rounding explains, and has now held for half an hour."""
         return self._held_beyond(_SHORTEST_FREEZE) and self._was_noisy()
 
-    @property
-    def stopped(self) -> bool:
-        """Return whether it used to move through several steps, however smoothly, and has now held for hours."""
+    def stuck(self, coarsest: float = math.inf) -> bool:
+        """Return whether it is `frozen`, or used to move smoothly and has now held for hours.
+
+        The second goes only for an input whose steps were no larger than `coarsest`.
+        """
+        if self.frozen:
+            return True
         if not self._held_beyond(_SHORTEST_STANDSTILL):
             return False
-        course = list(accumulate(self.changes, initial=0.0))
-        return max(course) - min(course) > 3.5 * min(map(abs, self.changes))
+        course, step = list(accumulate(self.changes, initial=0.0)), min(map(abs, self.changes))
+        return step <= coarsest and max(course) - min(course) > _SEVERAL_STEPS * step
+
+    def _was_a_glitch(self, change: float) -> bool:
+        """Return whether a change undoes a brief leap from a value that had long stood still, as at a reboot."""
+        if not self.holds or self.holds[-1] < _SHORTEST_FREEZE or self.held > _LONGEST_GAP:
+            return False
+        return math.isclose(change, -self.changes[-1]) and abs(change) > _SEVERAL_STEPS * min(map(abs, self.changes))
 
     def _held_beyond(self, least: float) -> bool:
         # The second longest, so that one earlier freeze does not excuse the next.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 # A sensor that has failed to one value never moves again, whereas water does.
 _SIGNS_OF_LIFE = 3
@@ -13,20 +14,39 @@ _FALL_REMEMBERED = 86400.0
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Pace:
-    """How fast an input can move: `at_once`, then `per_minute` up to `most`, and `per_hour` while it is not seen."""
+    """How fast an input can move.
+
+    From one reading to the next: `at_once`, then `per_minute` up to `most`, which grows `per_hour` without a reading.
+    Over many readings, since a filter or a slow probe spreads a jump out: `spurt`, then `sustained` each minute.
+    """
 
     at_once: float
-    per_minute: float
+    per_minute: float = 0.0
     most: float = math.inf
     per_hour: float = 0.0
+    spurt: float
+    sustained: float
     # Any fall passes, and so does the way back from a sudden one.
     falls_are_real: bool = False
     # Failed sensors give exactly 0. That is believed only of an input that was already this close to it.
     near_zero: float = math.inf
 
+    @classmethod
+    def steady(cls, jump: float, per_minute: float, *, falls_are_real: bool) -> Self:
+        """Return the pace of a probe's level. No waiting makes a sudden change of more than two jumps believable."""
+        return cls(
+            at_once=jump,
+            per_minute=per_minute,
+            most=2 * jump,
+            per_hour=60 * per_minute,
+            spurt=jump,
+            sustained=per_minute,
+            falls_are_real=falls_are_real,
+        )
+
     def reach(self, seconds: float, unseen: float) -> float:
         """Return the largest change in some time, of which `unseen` seconds passed without a reading."""
-        return min(self.at_once + self.per_minute * seconds / 60, self.most) + self.per_hour * unseen / 3600
+        return min(self.at_once + self.per_minute * seconds / 60, self.most + self.per_hour * unseen / 3600)
 
     def is_code(self, value: float, before: float) -> bool:
         """Return whether a value is a failed sensor's zero."""
@@ -39,10 +59,14 @@ class Jumps:
 
     trusted: float | None = None
     trusted_at: float = 0.0
+    # Follows `trusted` at the sustained pace, and so is where the water was before a jump that came in steps.
+    trail: float = 0.0
     # The latest value, if it is doubted; since when; and how often it has moved since.
     doubted: float | None = None
     doubted_at: float = 0.0
     moves: int = 0
+    # Another sensor says that the water has not changed, so waiting will not make the value any likelier.
+    refuted: bool = False
     fell_from: float | None = None
     fell_at: float = 0.0
     hops: int = 0
@@ -56,31 +80,45 @@ class Jumps:
         if self.trusted is None:
             self.accept(time, value)
             return
-        if self.doubted is None:
+        # While a sensor gave its code, the water was not seen.
+        if self.doubted is None or pace.is_code(self.doubted, self.trusted):
             self.doubted_at, self.moves = time, 0
         else:
             self.moves += value != self.doubted
-        change = gain * (value - self.trusted)
         unseen = max(self.doubted_at - self.trusted_at, 0.0)
-        waited = max(time - self.trusted_at, 0.0) if self.moves >= _SIGNS_OF_LIFE else unseen
-        possible = abs(change) <= pace.reach(waited, unseen)
-        if not possible and pace.falls_are_real:
-            possible = self._is_fall_or_return(time, value, change, gain, pace)
-        if not possible and time > self.hopped_at:
-            self.hops = self.hops + 1 if time - self.hopped_at < _SOON else 1
-            self.hopped_at = time
-        if not pace.is_code(value, self.trusted) and (possible or not (strict or self.hops >= _HOPS)):
+        alive = self.moves >= _SIGNS_OF_LIFE and not self.refuted
+        waited = max(time - self.trusted_at, unseen) if alive else unseen
+        lead = gain * (value - self.trail)
+        ahead = max(abs(lead) - pace.sustained * waited / 60, 0.0)
+        step = min(abs(lead), abs(gain * (value - self.trusted)))
+        if pace.is_code(value, self.trusted):
+            self.doubted = value
+        elif step <= pace.reach(waited, unseen) and ahead <= pace.spurt:
+            self.accept(time, value)
+            self.trail -= math.copysign(ahead, lead) / gain
+        elif (pace.falls_are_real and self._is_fall_or_return(time, value, gain, pace)) or not (
+            self._is_erratic(time) or strict
+        ):
             self.accept(time, value)
         else:
             self.doubted = value
+        if self.fell_from is not None and gain * (self.fell_from - self.trail) < pace.at_once / 2:
+            self.fell_from = None
 
     def accept(self, time: float, value: float) -> None:
         """Take a value as true."""
-        self.trusted, self.trusted_at, self.doubted = value, time, None
+        self.trusted, self.trail, self.trusted_at, self.doubted, self.refuted = value, value, time, None, False
 
-    def _is_fall_or_return(self, time: float, value: float, change: float, gain: float, pace: Pace) -> bool:
+    def _is_fall_or_return(self, time: float, value: float, gain: float, pace: Pace) -> bool:
         recent = self.fell_from if time - self.fell_at < _FALL_REMEMBERED else None
-        if change > 0:
+        if gain * (value - self.trail) > 0:
             return recent is not None and gain * (value - recent) <= pace.at_once
-        self.fell_from, self.fell_at = self.trusted if recent is None else recent, time
+        self.fell_from, self.fell_at = self.trail if recent is None else recent, time
         return True
+
+    def _is_erratic(self, time: float) -> bool:
+        """Count an impossible change, and return whether there have been too many."""
+        if time != self.hopped_at:
+            self.hops = self.hops + 1 if abs(time - self.hopped_at) < _SOON else 1
+            self.hopped_at = time
+        return self.hops >= _HOPS
