@@ -178,11 +178,11 @@ async def test_a_spent_membrane_is_reported_until_it_is_replaced(home, pond):
     for air in (1380, 1260, 1130, 1000):
         await home.wait(days=20)
         await pond.record(air=[air])
-    assert pond.number("sensitivity_left", "response_time") == pytest.approx(100 * 985 / 1485, abs=2)
+    assert pond.number("sensitivity_left") == pytest.approx(100 * 985 / 1485, abs=2)
     assert (pond.state("membrane"), home.repairs) == ("on", {("membrane_spent", "Pond")})
     await pond.act("record_service", kind="new_membrane")
     await pond.record(air=[1450])
-    assert (pond.number("sensitivity_left", "response_time"), pond.state("membrane"), home.repairs) == (
+    assert (pond.number("sensitivity_left"), pond.state("membrane"), home.repairs) == (
         100,
         "off",
         set(),
