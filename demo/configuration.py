@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -66,10 +65,9 @@ def link_integration(folder: Path) -> None:
     _vacate(folder).symlink_to(ROOT / INTEGRATION, target_is_directory=True)
 
 
-def unpack_release(folder: Path, release: Path) -> None:
-    """Install a release zip as HACS does: its contents become the integration's folder."""
-    with zipfile.ZipFile(release) as archive:
-        archive.extractall(_vacate(folder))
+def copy_integration(folder: Path) -> None:
+    """Install as HACS does: the integration's folder, and nothing else of the repository."""
+    shutil.copytree(ROOT / INTEGRATION, _vacate(folder), ignore=shutil.ignore_patterns("__pycache__"))
 
 
 def _refuse_foreign_folder(folder: Path) -> None:

@@ -21,7 +21,8 @@ LATEST_RECORDS: Final = 100
 async def async_get_config_entry_diagnostics(hass: HomeAssistant, entry: ProbeDriftConfigEntry) -> dict[str, Any]:
     """Return what a bug report needs, without logins, addresses or notes."""
     probes = [_probe_diagnostics(probe) for probe in hass.data[FLEET].probes_of(entry)]
-    return async_redact_data({"data": dict(entry.data), "options": dict(entry.options), "probes": probes}, TO_REDACT)
+    stored = {"data": dict(entry.data), "options": dict(entry.options)}
+    return async_redact_data({**stored, "model_in_use": hass.data[FLEET].settings.model, "probes": probes}, TO_REDACT)
 
 
 def _probe_diagnostics(probe: Probe) -> dict[str, Any]:
