@@ -10,24 +10,25 @@ rules:
   dependency-transparency: done
   docs-actions: done
   docs-conditions:
-    status: exempt
-    comment: The integration has no conditions of its own.
+    status: done
+    comment: The integration has no conditions of its own to describe.
   docs-high-level-description: done
   docs-installation-instructions: done
   docs-removal-instructions: done
   docs-triggers:
-    status: exempt
-    comment: The integration has no triggers of its own.
+    status: done
+    comment: The integration has no triggers of its own to describe.
   entity-event-setup: done
   entity-unique-id: done
   has-entity-name: done
   runtime-data: done
   test-before-configure: done
   test-before-setup:
-    status: exempt
+    status: todo
     comment: >-
-      Due dates, the calendar and repairs must work while a logger is offline, so set-up does not fail. The logger is
-      polled during set-up; a failure makes the readings unavailable, and a refused login starts reauthentication.
+      Set-up does not fail for a logger that is offline, since the alarm for an unwatched probe, due dates and repairs
+      must work then. The logger is polled during set-up; a failure makes the readings unavailable, and a refused login
+      starts reauthentication.
   unique-config-entry: done
 
   # Silver
@@ -37,7 +38,7 @@ rules:
   docs-installation-parameters: done
   entity-unavailable: done
   integration-owner:
-    status: exempt
+    status: todo
     comment: The repository has no public address or account to name yet. docs/contributing.md says what to fill in.
   log-when-unavailable: done
   parallel-updates: done
@@ -59,23 +60,25 @@ rules:
   docs-troubleshooting: done
   docs-use-cases: done
   dynamic-devices:
-    status: exempt
-    comment: A logger cannot tell which of its channels is an oxygen probe, so the owner adds each one.
+    status: todo
+    comment: A logger seldom tells which of its channels is a probe, or in which water, so the owner adds each one.
   entity-category: done
   entity-device-class:
     status: done
-    comment: Home Assistant has no device class for dissolved oxygen.
+    comment: pH has its device class. Home Assistant has none for dissolved oxygen.
   entity-disabled-by-default:
-    status: exempt
-    comment: The only diagnostic that changes often is the raw signal, which owners watch while they calibrate.
+    status: todo
+    comment: The raw signal changes at every poll and is enabled, since its history is what shows a probe's faults.
   entity-translations: done
   exception-translations: done
   icon-translations: done
   reconfiguration-flow: done
   repair-issues: done
   stale-devices:
-    status: exempt
-    comment: A probe's device goes with its subentry. A channel that vanishes must not take the calibrations with it.
+    status: todo
+    comment: >-
+      A channel that vanishes must not take the calibrations with it, so no device goes by itself. It goes when the
+      owner deletes the probe on the integration's page; the device's own page has no button for that.
 
   # Platinum
   async-dependency: done
