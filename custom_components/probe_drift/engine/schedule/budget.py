@@ -82,7 +82,7 @@ def uncertainty(drift: DriftModel, time: float, settings: ScheduleSettings) -> f
         # A baseline of exactly zero has no relative error, and is left out of the mean.
         errors = [error for error in (baseline, sensitivity) if math.isfinite(error)]
         return math.hypot(*errors) / math.sqrt(len(errors)) / len(drift.calibrations) ** 2
-    if len(drift.calibrations) < _NEW:
+    if drift.sittings < _NEW:
         return None
     # Looking a fixed time past the calibration keeps dates still, and an overdue probe from taking ever more.
     return drift.forecast(settings.initial_interval)[0] / settings.scale.std(settings.tolerance)
@@ -138,7 +138,7 @@ def due(drift: DriftModel, rate: float, settings: ScheduleSettings, *, put_off: 
 
 def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: ScheduleSettings) -> tuple[float, bool]:
     """Return the interval under a limit on the forecast error, and whether the limit is out of reach."""
-    count = len(drift.calibrations)
+    count = drift.sittings
     soonest = min(budget, settings.initial_interval * (_SOONEST_WHILE_NEW if count < _NEW else _SOONEST))
     if drift.doubts_latest:
         return soonest, False

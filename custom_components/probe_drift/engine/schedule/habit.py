@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..drift.segments import Flags, Floats
+from .levels import Found
 
 _USUAL, _SWING, _ERROR = range(3)
 # The standard deviations of each water: of its swing, of a day's noise, and of its usual level's walk in a day.
@@ -101,20 +102,20 @@ class Habit:
         spread = np.sqrt(weight.sum(axis=0) @ (_SWINGS**2 + _NOISES**2 + _AHEAD * _WALKS**2))
         return Belief((weight * state.mean[_ERROR]).sum(axis=(0, 2)), spread)
 
-    def calibrate(self, series: Flags, found: float) -> None:
-        """Take the error that a calibration has found and removed, or NaN, in the series that are flagged."""
+    def calibrate(self, series: Flags, found: Found) -> None:
+        """Take what a calibration has found, in the series that are flagged."""
         weight, mean, covariance = self._state.merged(_CALIBRATED)
         expected = mean[_ERROR]
-        miss = np.nan_to_num(found) - expected
+        miss = np.nan_to_num(found.error) - expected
         # What was taken for an error may have been the water after all, and an error may be too new to have shown.
         doubt = np.minimum(expected**2, miss**2)
         for first, second in product((_USUAL, _ERROR), repeat=2):
             covariance[first, second] += doubt if first == second else -doubt
-        covariance[_ERROR, _ERROR] += np.minimum(found**2, miss**2) if np.isfinite(found) else _UNKNOWN
+        covariance[_ERROR, _ERROR] += np.minimum(found.error**2, miss**2) if np.isfinite(found.error) else _UNKNOWN
         shared = covariance[_ERROR]
-        gain = shared / (shared[_ERROR] + self._fresh)
+        gain = shared / (shared[_ERROR] + self._fresh + found.std**2)
         mean = mean + gain * miss
-        mean[_ERROR] -= np.nan_to_num(found)
+        mean[_ERROR] -= np.nan_to_num(found.removed)
         calibrated = (weight, mean, covariance - gain * shared[:, None])
         self._state = _Branches(
             *(np.where(series[:, None], *pair) for pair in zip(calibrated, self._state, strict=True))

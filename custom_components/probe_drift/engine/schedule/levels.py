@@ -1,11 +1,13 @@
-"""A probe's readings by the hour and by the day, and the jumps that its calibrations make in them."""
+"""A probe's readings by the hour and by the day, and what its calibrations found of them."""
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..drift import DriftModel
+from ..drift.calibration import Calibration
 from ..drift.segments import Floats
 from .scale import Scale
 
@@ -37,6 +39,18 @@ class Levels(NamedTuple):
         return np.asarray((sums[last] - sums[first]) / np.where(last > first, last - first, np.nan))
 
 
+class Found(NamedTuple):
+    """How far too high a calibration found the level, its standard error, and how far the model then lowered it.
+
+    After maintenance, `error` and `removed` are NaN.
+    """
+
+    time: float
+    error: float
+    std: float
+    removed: float
+
+
 def daily(hourly: Floats, every: int) -> tuple[Floats, Floats]:
     """Return the level and the range of the 24 hours up to `every` hour, from the 24th on.
 
@@ -49,10 +63,17 @@ def daily(hourly: Floats, every: int) -> tuple[Floats, Floats]:
     return np.where(count[:, 0] >= _ENOUGH, level, np.nan), np.fmax.reduce(days, axis=1) - days[:, 0]
 
 
-def errors_found(drift: DriftModel, since: float, scale: Scale) -> Levels:
-    """Return by how much each calibration from `since` on lowered the level. That is NaN after maintenance."""
+def errors_found(drift: DriftModel, since: float, scale: Scale) -> list[Found]:
+    """Return what each calibration from `since` on found."""
     made = [item for item in drift.calibrations if item.time >= since]
-    times = np.array([item.time for item in made])
-    signals = [item.baseline + item.sensitivity * item.span for item in made]
-    before, after = scale.level(drift.correct([np.nextafter(times, -np.inf), times], [signals, signals]).value)
-    return Levels(times, before - after)
+    fields = [(item.time, item.baseline, item.sensitivity, item.span, _span_se(item)) for item in made]
+    times, baseline, sensitivity, span, error = np.reshape(fields, (-1, 5)).T
+    signal = baseline + sensitivity * span
+    before, after = scale.level(drift.correct([np.nextafter(times, -np.inf), times], [signal, signal]).value)
+    true, off = scale.level(scale.origin + np.array([span, span + error]))
+    return [Found(*row) for row in np.transpose([times, before - true, off - true, before - after]).tolist()]
+
+
+def _span_se(item: Calibration) -> float:
+    variance = item.baseline_se**2 + 2 * item.span * item.covariance + (item.span * item.sensitivity_se) ** 2
+    return math.sqrt(max(variance, 0.0)) / abs(item.sensitivity)

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ..drift.segments import Floats
+from ..quantity import Quantity
 
 _Z_95 = 1.96
 # A value of zero has no logarithm.
@@ -19,6 +21,15 @@ class Scale:
     usual: float = 5.0
     relative: bool = True
     steadiness_vouches: bool = True
+    # The reading at which a calibration's signal is its baseline.
+    origin: float = 0.0
+
+    @classmethod
+    def of(cls, quantity: Quantity) -> Self:
+        """Return a quantity's scale."""
+        return cls(
+            quantity.tolerance, quantity.tolerance_unit == "%", quantity.steadiness_vouches, quantity.priors.origin
+        )
 
     @property
     def step(self) -> float:
@@ -32,6 +43,10 @@ class Scale:
     def level(self, values: Floats) -> Floats:
         """Return values as levels, of which a probe's error shifts all alike."""
         return (np.log(np.maximum(values, _LEAST)) if self.relative else values) / self.step
+
+    def value(self, level: float) -> float:
+        """Undo `level`."""
+        return math.exp(level * self.step) if self.relative else level * self.step
 
     def size(self, shift: float) -> float:
         """Return a shift of the level in the unit of tolerances."""

@@ -1,6 +1,6 @@
 """The watch on the water: whether a probe's readings speak for it or against it. It never changes a value."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,12 +9,13 @@ import numpy as np
 from ..drift import DriftModel
 from .budget import Due, Rule, ScheduleSettings, due
 from .habit import Habit
-from .levels import DAY, HOUR, Levels, daily
+from .levels import DAY, HOUR, Found, Levels, daily
 
 # The habit is learned from this long before the latest calibration.
 LEARNING = 42 * DAY
 _LOOKS_A_DAY = 6
 _EVERY = 24 // _LOOKS_A_DAY
+BETWEEN_LOOKS = _EVERY * HOUR
 # The expected errors, as shares of the tolerance, that make a probe due. Reading too high hides a lack.
 _TOO_LOW, _TOO_HIGH = 1.0, 0.8
 # Each time that the water itself was found to have moved, the next departure must be larger by this share.
@@ -25,13 +26,16 @@ _STEADY, _UNSTEADY = 0.7, 1.0
 _KNOWN_AFTER, _FORGOTTEN_AFTER = 10 * _LOOKS_A_DAY, 3 * DAY
 # A signal whose daily range falls below this share of the usual one may be stuck.
 _STUCK = 0.05
+# A step takes this long to reach the middle half of a day.
+_LAG = 6 * HOUR
 
 
 class Doubt(NamedTuple):
-    """When a fault became likely, and about when the level had begun to leave its habit."""
+    """When a fault became likely, about when the level had begun to leave its habit, and the expected error."""
 
     raised: float
     since: float
+    error: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +57,9 @@ def watched_due(drift: DriftModel, rate: float, settings: ScheduleSettings, look
     return planned._replace(time=min(planned.time, look.doubt.raised), rule=Rule.WATCH)
 
 
-def looks(drift: DriftModel, levels: Levels, found: Levels, until: float, settings: ScheduleSettings) -> Iterator[Look]:
+def looks(
+    drift: DriftModel, levels: Levels, found: Sequence[Found], until: float, settings: ScheduleSettings
+) -> Iterator[Look]:
     """Yield a look every few hours, from the latest calibration up to `until`. None uses a later reading.
 
     `levels` are corrected online, and `found` is `errors_found` for the same time.
@@ -64,8 +70,7 @@ def looks(drift: DriftModel, levels: Levels, found: Levels, until: float, settin
     ends = last + days[0] * DAY + HOUR * np.arange(-23, 24 * len(days))
     times = ends[23::_EVERY].reshape(len(days), -1)
     means, ranges = (column.reshape(times.shape) for column in daily(levels.hourly(ends), _EVERY))
-    passed = found.times.searchsorted(times, "right")
-    earlier = found.times.searchsorted(times - DAY, "right")
+    earlier, passed = np.searchsorted([each.time for each in found], [times - DAY, times], "right")
     # A day with a calibration in it is of two different corrections.
     means[passed > earlier] = np.nan
 
@@ -75,12 +80,12 @@ def looks(drift: DriftModel, levels: Levels, found: Levels, until: float, settin
     judged = earlier[0, 0]
     for day, mean, extent, first, end in zip(times, means, ranges, earlier, passed, strict=True):
         for number in range(first[0], end[-1]):
-            habit.calibrate((first <= number) & (number < end), found.values[number])
+            habit.calibrate((first <= number) & (number < end), found[number])
         for now, count, level, *seen in np.transpose([day, end, mean, extent, *habit.add_day(mean)]).tolist():
             if now > until:
                 return
             for number in range(judged, int(count)):
-                judge.calibrate(now, found.values[number])
+                judge.calibrate(now, found[number])
             judged = int(count)
             look = judge.wait(now) if np.isnan(level) else judge.see(now, *seen)
             if now >= last:
@@ -93,16 +98,19 @@ class _Judge:
     def __init__(self, tolerance: float, start: float) -> None:
         self._tolerance = tolerance
         self._look = Look(start)
-        self._quiet_at = self._seen_at = start
-        self._error = self._usual_range = 0.0
+        self._quiet_at = self._seen_at = self._calibrated_at = start
+        self._usual_range = 0.0
         self._seen = self._moves = 0
 
-    def calibrate(self, now: float, found: float) -> None:
-        doubt = self._look.doubt
-        right = doubt is not None and abs(found) < min(abs(self._error) / 2, self._tolerance)
-        self._moves += right
-        self._look = replace(self._look, doubt=None, refuted=doubt if right else None)
-        self._quiet_at = now
+    def calibrate(self, now: float, found: Found) -> None:
+        look = self._look
+        # A second calibration at the same sitting judges the same doubt.
+        doubt = look.doubt or (look.refuted if now < self._calibrated_at + DAY else None)
+        right = doubt is not None and abs(found.error) + found.std < min(abs(doubt.error) / 2, self._tolerance)
+        self._moves += right and look.doubt is not None
+        self._look = replace(look, doubt=None, refuted=doubt if right else None)
+        self._calibrated_at = now
+        self._quiet_at = now + _LAG
 
     def wait(self, now: float) -> Look:
         self._look = replace(
@@ -112,14 +120,16 @@ class _Judge:
 
     def see(self, now: float, extent: float, error: float, spread: float) -> Look:
         look = self._look
-        self._error, self._seen_at, self._seen = error, now, self._seen + 1
+        self._seen_at, self._seen = now, self._seen + 1
         self._usual_range += (extent - self._usual_range) / self._seen
         share = abs(error) / self._tolerance / (_TOO_HIGH if error > 0 else _TOO_LOW) / (1 + _WARIER * self._moves)
         doubt = look.doubt
         if share < 1 / 2:
             doubt, self._quiet_at = None, now
-        elif share > 1 and doubt is None:
-            doubt = Doubt(now, self._quiet_at)
+        elif doubt is not None:
+            doubt = doubt._replace(error=error)
+        elif share > 1:
+            doubt = Doubt(now, self._quiet_at - _LAG, error)
         steady = spread < (_UNSTEADY if look.vouches else _STEADY) and self._seen >= _KNOWN_AFTER
         self._look = Look(now, steady and extent >= _STUCK * self._usual_range, doubt, look.refuted)
         return self._look
