@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from .drift import fit
 from .drift.calibration import Calibration
 from .oxygen.priors import PRIORS
-from .schedule.budget import ScheduleSettings, due
+from .schedule.budget import ScheduleSettings
 from .schedule.levels import Levels, errors_found
-from .schedule.watch import LEARNING, looks, watched_due
+from .schedule.watch import LEARNING, Look, looks, watched_due
 
 
 def next_calibration(
@@ -31,7 +31,7 @@ def next_calibration(
     """
     settings = ScheduleSettings(interval, longest, tolerance=tolerance)
     drift, rate = fit(calibrations, priors=PRIORS), 1 / interval
-    latest = due(drift, rate, settings).time
+    latest = watched_due(drift, rate, settings, Look(0.0, vouches=True)).time
     last = drift.calibrations[-1].time
     values = drift.correct(times, raw).value.ravel()
     when = np.broadcast_to(np.asarray(times, float).ravel(), values.shape)

@@ -57,7 +57,7 @@ class Fleet:
         self.settings = Settings.from_options({})
         self._hass = hass
         self.store = store
-        self._planner = Planner(hass, store)
+        self._planner = Planner(hass, store, self.publisher)
         self._lasting: dict[str, _Lasting] = {}
         self._publishers: dict[str, Publisher] = {}
         self._timers: list[CALLBACK_TYPE] = []
@@ -91,7 +91,7 @@ class Fleet:
         probes = [await self._async_open(entry, subentry) for subentry in list(entry.subentries.values())]
         for probe in probes:
             self._async_run(probe)
-        await self._planner.async_plan(probes, self.settings.schedule)
+        await self._planner.async_plan(probes, self.settings)
         for probe in probes:
             self._async_plan_changed(probe)
             entry.async_on_unload(probe.async_listen(Topic.PLAN, partial(self._async_plan_changed, probe)))
@@ -171,7 +171,7 @@ class Fleet:
 
     async def _async_log_changed(self, probe: Probe) -> None:
         probe.async_update()
-        await self._planner.async_plan([probe], self.settings.schedule)
+        await self._planner.async_plan([probe], self.settings)
         probe.async_notify(Topic.LOG)
 
     @callback
@@ -185,9 +185,9 @@ class Fleet:
             probe.async_check()
         # Planned anew rather than just marked, since the date may stem from a clock that has since been set right.
         if crossed := [probe for probe in self.probes.values() if probe.plan.is_due(now.timestamp()) != probe.due]:
-            self._hass.async_create_task(self._planner.async_plan(crossed, self.settings.schedule))
+            self._hass.async_create_task(self._planner.async_plan(crossed, self.settings))
 
     @callback
     def _async_every_hour(self, _: datetime) -> None:
         probes = list(self.probes.values())
-        self._hass.async_create_task(self._planner.async_plan(probes, self.settings.schedule, step=True))
+        self._hass.async_create_task(self._planner.async_plan(probes, self.settings, step=True))

@@ -4,12 +4,13 @@ from typing import Any, Final
 
 import probatio
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
-from homeassistant.const import CONF_MODEL, CONF_SCAN_INTERVAL, UnitOfRatio, UnitOfTime
+from homeassistant.const import CONF_MODEL, CONF_SCAN_INTERVAL, UnitOfTime
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import CONF_MAKE, DEFAULT_SCAN_INTERVAL, DOMAIN, SOURCE_ENTITIES
 from ..engine.drift import MODELS
+from ..engine.quantities import QUANTITIES
 from ..engine.schedule.budget import Measure
 from ..fleet.settings import (
     CONF_INTERVAL,
@@ -21,15 +22,14 @@ from ..fleet.settings import (
     CONF_REMINDERS,
     CONF_TOLERANCE,
     DEFAULTS,
+    TOLERANCES,
 )
-from ..probes.config import CONF_ADVANCED
+from ..probes.config import CONF_ADVANCED, ProbeConfig
 from .fields import choice, number
 
-_EVERYDAY: Final = {
+_INTERVALS: Final = {
     CONF_INTERVAL: number(0.25, 730, UnitOfTime.DAYS),
     CONF_LONGEST_INTERVAL: number(0.25, 3650, UnitOfTime.DAYS),
-    CONF_TOLERANCE: number(0, 100, UnitOfRatio.PERCENTAGE),
-    CONF_REMINDERS: BooleanSelector(),
 }
 _ADVANCED: Final = {
     CONF_MODEL: choice(MODELS, CONF_MODEL, dropdown=True),
@@ -46,10 +46,12 @@ class ProbeDriftOptionsFlow(OptionsFlow):
         """Show and save the options."""
         if user_input is None:
             return self._form({**DEFAULTS, CONF_SCAN_INTERVAL: DEFAULT_SCAN_INTERVAL, **self.config_entry.options})
-        options = {**user_input, **user_input[CONF_ADVANCED]}
+        # A tolerance that is not shown is kept for when its kind of probe is back.
+        kept = {key: value for key, value in self.config_entry.options.items() if key in TOLERANCES.values()}
+        options = {**kept, **user_input, **user_input[CONF_ADVANCED]}
         del options[CONF_ADVANCED]
         if options[CONF_INTERVAL] > options[CONF_LONGEST_INTERVAL]:
-            return self._form(options, {CONF_LONGEST_INTERVAL: "longest_too_short"})
+            return self._form({**DEFAULTS, **options}, {CONF_LONGEST_INTERVAL: "longest_too_short"})
         shared = {key: value for key, value in options.items() if key != CONF_SCAN_INTERVAL}
         for entry in self.hass.config_entries.async_entries(DOMAIN, include_ignore=False):
             if entry is not self.config_entry:
@@ -57,8 +59,19 @@ class ProbeDriftOptionsFlow(OptionsFlow):
                 self.hass.config_entries.async_update_entry(entry, options=shared | own)
         return self.async_create_entry(data=options)
 
+    def _tolerances(self) -> dict[str, Any]:
+        entries = self.hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+        measured = {
+            ProbeConfig.from_data(probe.data).quantity for entry in entries for probe in entry.subentries.values()
+        }
+        return {
+            key: number(0, 20 * QUANTITIES[name].tolerance, QUANTITIES[name].tolerance_unit)
+            for name, key in TOLERANCES.items()
+            if name in measured or key == CONF_TOLERANCE
+        }
+
     def _form(self, values: dict[str, Any], errors: dict[str, str] | None = None) -> ConfigFlowResult:
-        everyday: dict[str, Any] = dict(_EVERYDAY)
+        everyday: dict[str, Any] = {**_INTERVALS, **self._tolerances(), CONF_REMINDERS: BooleanSelector()}
         if self.config_entry.data[CONF_MAKE] != SOURCE_ENTITIES:
             everyday[CONF_SCAN_INTERVAL] = number(1, 600, UnitOfTime.SECONDS)
         advanced: dict[Any, Any] = {

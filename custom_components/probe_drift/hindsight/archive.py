@@ -5,6 +5,7 @@ Each record checks itself, so damage costs only the records that it touches, and
 
 import os
 import struct
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO, Final, NamedTuple
@@ -36,7 +37,7 @@ class Aggregate(NamedTuple):
     temperature: float
     pressure: float
     salinity: float
-    # The readings that stood for the least and the most oxygen.
+    # The readings that stood for the lowest and the highest level.
     low: float
     low_temperature: float
     high: float
@@ -65,12 +66,16 @@ class NewerArchiveError(OSError):
 class Archive:
     """A file that only grows. Its methods raise OSError."""
 
-    def __init__(self, folder: Path, probe_id: str) -> None:
-        self.path = folder / f"{probe_id}.hours"
+    def __init__(self, folder: Path, probe_id: str, neighbour: str | None = None) -> None:
+        """With a `neighbour`, it holds that entity's levels in place of the signal."""
+        self._id = probe_id
+        self.path = folder / (
+            f"{probe_id}.{zlib.crc32(neighbour.encode()):08x}.hours" if neighbour else f"{probe_id}.hours"
+        )
 
     def append(self, aggregates: Iterable[Aggregate]) -> None:
         """Add aggregates, over whatever part of one an interrupted write has left."""
-        records = np.array([(*aggregate, 0) for aggregate in aggregates], _RECORD)
+        records = as_table(aggregates)
         records["check"] = _checks(records)
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.path.touch()
@@ -111,8 +116,14 @@ class Archive:
             _write_basis(file, basis)
 
     def remove(self) -> None:
-        """Delete the file."""
-        self.path.unlink(missing_ok=True)
+        """Delete the file, and those of the probe's neighbours."""
+        for path in (self.path, *self.path.parent.glob(f"{self._id}.*.hours")):
+            path.unlink(missing_ok=True)
+
+
+def as_table(aggregates: Iterable[Aggregate]) -> Aggregates:
+    """Return aggregates as the archive would."""
+    return np.array([(*aggregate, 0) for aggregate in aggregates], _RECORD)
 
 
 def write_archive(

@@ -5,16 +5,19 @@ from collections.abc import Callable
 from typing import Final
 
 from ..const import HOUR, MINUTE
+from ..probes.config import CONDITIONS, CONF_TEMPERATURE
 from ..probes.probe import Probe
 from ..probes.status import Live, Status
 from .archive import Aggregate
+from .neighbour import neighbour_level
 
 # A probe is looked at again within two minutes, so a longer gap is a stall or a jump of the clock.
 LONGEST_HOLD: Final = 5 * MINUTE
 # Less is the moment between a change of scale and the reload that follows it, or the like.
 SHORTEST_AGGREGATE: Final = 10.0
 
-_UNFIT: Final = frozenset({Status.OUT_OF_RANGE, Status.CLOCK_BEHIND})
+# A value that is only too uncertain, or disputed, is kept: the next calibration mends it.
+_UNFIT: Final = frozenset({Status.OUT_OF_RANGE, Status.CLOCK_BEHIND, Status.JUMPED})
 
 
 class _Sums:
@@ -24,16 +27,18 @@ class _Sums:
 
     def __init__(self, first: float) -> None:
         self.first = self.last = first
-        # Of the time since `first`, the signal and the three conditions.
-        self.totals = [0.0] * 5
-        self.weights = [0.0] * 5
+        # Of the time since `first`, the signal, the three conditions and the neighbour's level.
+        self.totals = [0.0] * 6
+        self.weights = [0.0] * 6
         # The level, the signal and the temperature.
         self.low = (math.inf, math.nan, math.nan)
         self.high = (-math.inf, math.nan, math.nan)
 
-    def add(self, time: float, seconds: float, raw: float, live: Live) -> None:
+    def add(self, time: float, seconds: float, raw: float, live: Live, neighbour: float | None) -> None:
         water = live.conditions
-        for index, value in enumerate((time - self.first, raw, water.temperature, water.pressure, water.salinity)):
+        # The logbook knows what stood in for these, and whether the owner has corrected it since.
+        measured = (None if name in water.assumed else getattr(water, name) for name in CONDITIONS[1:])
+        for index, value in enumerate((time - self.first, raw, water.temperature, *measured, neighbour)):
             if value is not None:
                 self.totals[index] += value * seconds
                 self.weights[index] += seconds
@@ -43,18 +48,21 @@ class _Sums:
             reading = (level, raw, math.nan if water.temperature is None else water.temperature)
             self.low, self.high = min(self.low, reading), max(self.high, reading)
 
-    def aggregate(self) -> Aggregate:
-        elapsed, raw, temperature, pressure, salinity = (
+    def aggregates(self) -> tuple[Aggregate, Aggregate]:
+        elapsed, raw, temperature, pressure, salinity, neighbour = (
             total / weight if weight else math.nan for total, weight in zip(self.totals, self.weights, strict=True)
         )
         times = (self.first, self.last, self.first + elapsed, self.weights[0])
-        return Aggregate(*times, raw, temperature, pressure, salinity, *self.low[1:], *self.high[1:])
+        own = Aggregate(*times, raw, temperature, pressure, salinity, *self.low[1:], *self.high[1:])
+        return own, Aggregate(*times, neighbour, *[math.nan] * 7)
 
 
 class Gatherer:
-    """Hands over an aggregate when the hour ends or the model changes, and tells when an hour has ended."""
+    """Hands over its own and its neighbour's aggregate when the hour ends or the model changes, and tells of hours."""
 
-    def __init__(self, probe: Probe, on_aggregate: Callable[[Aggregate], None], on_hour: Callable[[], None]) -> None:
+    def __init__(
+        self, probe: Probe, on_aggregate: Callable[[Aggregate, Aggregate], None], on_hour: Callable[[], None]
+    ) -> None:
         self._probe = probe
         self._on_aggregate = on_aggregate
         self._on_hour = on_hour
@@ -63,7 +71,12 @@ class Gatherer:
         self._hour: float | None = None
         self._sums: _Sums | None = None
         # The latest reading, which counts for as long as it stands.
-        self._held: tuple[float, float, Live] | None = None
+        self._held: tuple[float, float, Live, float | None] | None = None
+
+    @property
+    def running(self) -> list[Aggregate]:
+        """Return the aggregate so far, if there is one."""
+        return [self._sums.aggregates()[0]] if self._sums else []
 
     def observe(self, now: float) -> None:
         """Take the probe's present reading."""
@@ -76,20 +89,21 @@ class Gatherer:
             self._hour, self._model = hour, probe.model
         live = probe.live
         compensable = live.conditions.temperature is not None or not self._needs_temperature
-        if live.in_tank and live.raw is not None and compensable and live.status not in _UNFIT:
-            self._held = (now, live.raw, live)
+        sound = compensable and live.status not in _UNFIT and CONF_TEMPERATURE not in probe.doubtful
+        if live.in_tank and live.raw is not None and sound:
+            self._held = (now, live.raw, live, neighbour_level(probe, now))
 
     def close(self, now: float) -> None:
         """End the aggregate."""
         self._release(now)
         sums, self._sums = self._sums, None
         if sums and sums.weights[0] >= SHORTEST_AGGREGATE:
-            self._on_aggregate(sums.aggregate())
+            self._on_aggregate(*sums.aggregates())
 
     def _release(self, now: float) -> None:
         if self._held is None:
             return
-        (time, raw, live), self._held = self._held, None
+        (time, raw, live, neighbour), self._held = self._held, None
         if (seconds := min(now - time, LONGEST_HOLD)) > 0:
             self._sums = self._sums or _Sums(time)
-            self._sums.add(time, seconds, raw, live)
+            self._sums.add(time, seconds, raw, live, neighbour)

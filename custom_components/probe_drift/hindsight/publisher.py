@@ -1,22 +1,24 @@
 """Keeps one probe's archive fed, and its statistics in step with its model."""
 
 import asyncio
+import math
 import time
 import zlib
-from collections import deque
+from collections import defaultdict, deque
+from functools import partial
 from typing import Final
 
+import numpy as np
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers.start import async_at_started
 from homeassistant.loader import async_get_loaded_integration
 
 from ..const import DOMAIN, HOUR, LOGGER
-from ..engine.probe_model import ProbeModel
 from ..probes.probe import Probe, Topic
 from ..storage.format import encode
 from ..storage.logbook import storage_folder
-from .archive import NO_BASIS, Aggregate, Archive
+from .archive import NO_BASIS, Aggregate, Aggregates, Archive, as_table
 from .gathering import Gatherer
 from .hours import Hours, Knowledge, correct_hours
 from .statistics import async_publish, async_published_until, async_withdraw, has_recorder
@@ -33,12 +35,15 @@ class Publisher:
         self._hass = hass
         self._id = probe_id
         self._turn = turn
-        self._archive = Archive(storage_folder(hass), probe_id)
-        self._unsaved: deque[Aggregate] = deque(maxlen=MOST_UNSAVED)
+        self._archive_of = partial(Archive, storage_folder(hass), probe_id)
+        self._archive = self._archive_of()
+        # By the neighbour that they are of, or None for the probe's own.
+        self._unsaved: dict[str | None, deque[Aggregate]] = defaultdict(lambda: deque(maxlen=MOST_UNSAVED))
+        self._gatherer: Gatherer | None = None
         self._writing = asyncio.Lock()
         self._task: asyncio.Task[None] | None = None
         self._outdated = False
-        self._basis: tuple[ProbeModel, int] | None = None
+        self._basis: tuple[Knowledge, int] | None = None
         self._removed = False
         self._failing: set[str] = set()
 
@@ -55,7 +60,12 @@ class Publisher:
             gatherer.close(time.time())
             await self._async_save()
 
-        gatherer = Gatherer(probe, self._unsaved.append, catch_up)
+        def keep(own: Aggregate, neighbour: Aggregate) -> None:
+            self._unsaved[None].append(own)
+            if math.isfinite(neighbour.raw):
+                self._unsaved[probe.config.neighbour].append(neighbour)
+
+        self._gatherer = gatherer = Gatherer(probe, keep, catch_up)
         # Called in reverse, so the last aggregate closes after the last reading.
         for undo in (
             async_close,
@@ -66,11 +76,20 @@ class Publisher:
         ):
             probe.entry.async_on_unload(undo)
 
-    async def async_hours(self, probe: Probe, since: float = 0.0) -> Hours:
-        """Return the corrected hours from `since` on. Raises OSError."""
-        knowledge, now = Knowledge.of(probe.logbook), time.time()
+    async def async_aggregates(self, since: float, neighbour: str | None = None) -> Aggregates:
+        """Return what is archived from `since` on, of the probe or else of its `neighbour`. Raises OSError."""
         await self._async_save()
-        return await self._hass.async_add_executor_job(lambda: correct_hours(self._archive.read(since), knowledge, now))
+        return await self._hass.async_add_executor_job(self._archive_of(neighbour).read, since)
+
+    async def async_hours(self, probe: Probe, since: float = 0.0, *, running: bool = False) -> Hours:
+        """Return the corrected hours from `since` on, and only with `running` the present one. Raises OSError."""
+        knowledge, hour = Knowledge.of(probe), time.time() // HOUR
+        aggregates = await self.async_aggregates(knowledge.first_needed(since))
+        if running and self._gatherer:
+            aggregates = np.concatenate([aggregates, as_table(self._gatherer.running)])
+        else:
+            aggregates = aggregates[aggregates["time"] // HOUR != hour]
+        return await self._hass.async_add_executor_job(correct_hours, aggregates, knowledge, since)
 
     async def async_remove(self) -> None:
         """Delete the archive and the statistics for good."""
@@ -87,7 +106,7 @@ class Publisher:
 
     @callback
     def _async_catch_up(self, probe: Probe) -> None:
-        if self._unsaved:
+        if any(self._unsaved.values()):
             self._hass.async_create_task(self._async_write(), "probe_drift archive")
         # A log that cannot be read is not truly empty, and must not cost the hours their values.
         if self._removed or probe.logbook.trouble or not has_recorder(self._hass):
@@ -104,15 +123,16 @@ class Publisher:
 
     async def _async_write(self) -> None:
         async with self._writing:
-            if self._removed or not (aggregates := list(self._unsaved)):
-                return
-            self._unsaved.clear()
-            try:
-                await self._hass.async_add_executor_job(self._archive.append, aggregates)
-            except OSError as err:
-                self._unsaved.extendleft(reversed(aggregates))
-                self._report("write", err)
-            else:
+            for neighbour, unsaved in list(self._unsaved.items()):
+                if self._removed or not (aggregates := list(unsaved)):
+                    continue
+                unsaved.clear()
+                try:
+                    await self._hass.async_add_executor_job(self._archive_of(neighbour).append, aggregates)
+                except OSError as err:
+                    unsaved.extendleft(reversed(aggregates))
+                    self._report("write", err)
+                    return
                 self._failing.discard("write")
 
     async def _async_keep_publishing(self, probe: Probe) -> None:
@@ -130,15 +150,16 @@ class Publisher:
         """Publish the new hours or, if the model is not the one that was last published in full, all of them."""
         hass, archive, now = self._hass, self._archive, time.time()
         run = hass.async_add_executor_job
-        knowledge = Knowledge.of(probe.logbook)
-        if self._basis is None or self._basis[0] is not knowledge.model:
+        knowledge = Knowledge.of(probe)
+        if self._basis is None or self._basis[0] != knowledge:
             release = str(async_get_loaded_integration(hass, DOMAIN).version)
-            self._basis = knowledge.model, await run(_fingerprint, knowledge, release)
+            self._basis = knowledge, await run(_fingerprint, knowledge, release)
         basis, published = self._basis[1], await run(archive.basis)
         since = 0.0
         if published == basis:
             # The recorder's word counts, since it may have been emptied. A clock that ran ahead leaves future hours.
-            since = min(await async_published_until(hass, self._id), (now // HOUR - 1) * HOUR)
+            until = await async_published_until(hass, self._id, probe.quantity.outputs[0].key)
+            since = min(until, (now // HOUR - 1) * HOUR)
         elif published != NO_BASIS:
             # A run that is cut short leaves a mixture, which no model may take for its own.
             await run(archive.set_basis, NO_BASIS)
@@ -155,4 +176,5 @@ class Publisher:
 
 def _fingerprint(knowledge: Knowledge, release: str) -> int:
     """Return a number for everything that the corrected hours depend on. Another release may have a better model."""
-    return zlib.crc32(encode(knowledge.log) + repr((knowledge.settings, release)).encode()) or 1
+    settings = (knowledge.settings, knowledge.stand_ins, knowledge.watched, release)
+    return zlib.crc32(encode(knowledge.log) + repr(settings).encode()) or 1

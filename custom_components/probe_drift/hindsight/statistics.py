@@ -19,8 +19,9 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
 
 from ..const import DAY, DOMAIN, HOUR, MINUTE
-from ..engine.oxygen.kinds import OxygenUnit
-from ..engine.oxygen.physics import Array
+from ..engine.drift.segments import Floats
+from ..engine.quantities import QUANTITIES
+from ..engine.quantity import Output
 from ..helpers import translate
 from .hours import DIGITS, Hours, Series
 
@@ -31,19 +32,11 @@ PATIENCE: Final = 5 * MINUTE
 # its own ±.
 SETTLED_AFTER: Final = 31 * DAY
 SETTLED_SHARE: Final = 0.25
+# No graph would show a change of this share of the last digit.
+NEGLIGIBLE: Final = 0.2
 
-
-class _Quantity(NamedTuple):
-    unit: str
-    unit_class: str | None
-    # A change that no graph would show.
-    negligible: float
-
-
-_QUANTITIES: Final = {
-    "oxygen_saturation": _Quantity(UnitOfRatio.PERCENTAGE.value, "unitless", 0.02),
-    "dissolved_oxygen": _Quantity(OxygenUnit.MG_PER_L.value, None, 0.002),
-}
+_OUTPUTS: Final = {output.key: output for quantity in QUANTITIES.values() for output in quantity.outputs}
+_UNIT_CLASSES: Final[dict[str | None, str]] = {UnitOfRatio.PERCENTAGE: "unitless", None: "unitless"}
 
 
 class _Changes(NamedTuple):
@@ -52,7 +45,7 @@ class _Changes(NamedTuple):
 
 
 def statistic_id(probe_id: str, key: str) -> str:
-    """Return the id of a probe's `oxygen_saturation` or `dissolved_oxygen` in hindsight."""
+    """Return the id of one of a probe's outputs in hindsight."""
     return f"{DOMAIN}:{probe_id.lower()}_{key}"
 
 
@@ -61,9 +54,9 @@ def has_recorder(hass: HomeAssistant) -> bool:
     return RECORDER in hass.config.components
 
 
-async def async_published_until(hass: HomeAssistant, probe_id: str) -> float:
+async def async_published_until(hass: HomeAssistant, probe_id: str, key: str) -> float:
     """Return the end of the last hour that the recorder has, or 0."""
-    wanted = statistic_id(probe_id, "oxygen_saturation")
+    wanted = statistic_id(probe_id, key)
     found = await get_instance(hass).async_add_executor_job(get_last_statistics, hass, 1, wanted, False, {"mean"})
     return found[wanted][0]["end"] if found else 0.0
 
@@ -75,19 +68,19 @@ async def async_publish(hass: HomeAssistant, probe_id: str, name: str, hours: Ho
     for end in range(len(hours.start), 0, -BATCH):
         part = slice(max(end - BATCH, 0), end)
         for key, series in hours.series.items():
-            quantity = _QUANTITIES[key]
+            output = _OUTPUTS[key]
             metadata = StatisticMetaData(
                 statistic_id=statistic_id(probe_id, key),
                 source=DOMAIN,
                 name=translate(hass, "common", f"hindsight_{key}", {"name": name}),
-                unit_of_measurement=quantity.unit,
-                unit_class=quantity.unit_class,
+                unit_of_measurement=output.unit,
+                unit_class=_UNIT_CLASSES.get(output.unit),
                 mean_type=StatisticMeanType.ARITHMETIC,
                 has_sum=False,
             )
             wanted, batch = metadata["statistic_id"], Series(*(column[part] for column in series))
             changes = await recorder.async_add_executor_job(
-                _compare, hass, wanted, quantity, hours.start[part], batch, now
+                _compare, hass, wanted, output, hours.start[part], batch, now
             )
             for first, last in changes.lost:
                 recorder.async_clear_statistics([wanted], start_time=first, end_time=last)
@@ -100,7 +93,7 @@ async def async_publish(hass: HomeAssistant, probe_id: str, name: str, hours: Ho
 @callback
 def async_withdraw(hass: HomeAssistant, probe_id: str) -> None:
     """Delete a probe's statistics."""
-    get_instance(hass).async_clear_statistics([statistic_id(probe_id, key) for key in _QUANTITIES])
+    get_instance(hass).async_clear_statistics([statistic_id(probe_id, key) for key in _OUTPUTS])
 
 
 async def _async_wait_for_recorder(hass: HomeAssistant, wanted: str) -> None:
@@ -117,18 +110,16 @@ async def _async_wait_for_recorder(hass: HomeAssistant, wanted: str) -> None:
             await asyncio.wait_for(done.wait(), PATIENCE)
 
 
-def _compare(
-    hass: HomeAssistant, wanted: str, quantity: _Quantity, start: Array, series: Series, now: float
-) -> _Changes:
+def _compare(hass: HomeAssistant, wanted: str, output: Output, start: Floats, series: Series, now: float) -> _Changes:
     period = utc_from_timestamp(start[0]), utc_from_timestamp(start[-1] + HOUR)
-    units = {quantity.unit_class: quantity.unit} if quantity.unit_class else None
+    units = {_UNIT_CLASSES[output.unit]: output.unit} if output.unit and output.unit in _UNIT_CLASSES else None
     found = statistics_during_period(hass, *period, {wanted}, "hour", units, {"mean", "min", "max"})
     recorded = {row["start"]: (row["mean"], row["min"], row["max"]) for row in found.get(wanted, ())}
     old = np.array([recorded.get(hour, (None,) * 3) for hour in start.tolist()], float)
     new = np.array([series.mean, series.min, series.max]).T.round(DIGITS)
 
     slack = np.where(start < now - SETTLED_AFTER, SETTLED_SHARE * series.uncertainty, 0.0)
-    close = (np.abs(new - old) <= np.maximum(slack, quantity.negligible)[:, None]).all(axis=1)
+    close = (np.abs(new - old) <= np.maximum(slack, NEGLIGIBLE / 10**output.digits)[:, None]).all(axis=1)
     valued = np.isfinite(series.mean)
     changed = valued & ~close
     rows = [

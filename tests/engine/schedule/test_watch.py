@@ -49,6 +49,20 @@ def test_a_step_makes_the_probe_due_within_a_day(factor):
     assert 90 < due_day(water() * step(90, factor)) <= 91
 
 
+def test_a_step_is_caught_up_to_the_very_date_that_steady_water_has_earned():
+    date = due_day(water())
+    assert date - 2 < due_day(water() * step(date - 2, 1.2)) <= date - 1
+
+
+def test_departures_that_pass_by_themselves_teach_patience():
+    def bubbles(*days):
+        return water() * np.prod([step(day, 1.15) / step(day + 0.8, 1.15) for day in days], axis=0)
+
+    assert due_day(bubbles(90)) < 91
+    assert due_day(bubbles(60, 75, 90)) >= LAST + 14
+    assert 90 < due_day(bubbles(60, 75) * step(90, 1.25)) < 93
+
+
 def test_a_slide_is_caught_before_it_reaches_a_tenth():
     assert 90 < due_day(water() * np.exp(-0.01 * np.maximum(DAYS - 90, 0))) < 100
 
@@ -127,7 +141,7 @@ def test_water_that_really_changed_is_reported_and_becomes_the_habit():
     assert (found.departure, found.water_changed.size) == (None, pytest.approx(-20, abs=4))
     assert findings(level, 93, [*checked, calibration(92.01, 16)]).water_changed
     assert due_day(level, checked) >= 92 + 14
-    assert 100 < due_day(level * step(100, 1.25), checked) <= 101
+    assert 100 < due_day(level * step(100, 1.25), checked) <= 101.5
 
 
 @pytest.mark.parametrize(

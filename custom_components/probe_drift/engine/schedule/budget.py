@@ -14,6 +14,8 @@ _DAY = 86400.0
 _WORTHWHILE = 0.75
 # With fewer calibrations than this a probe is new: its forecast error is mostly the prior's.
 _NEW = 3
+# The prior's excess fades only by this many. For each that is lacking, the error may pass the tolerance by a share.
+_KNOWN, _ALLOWANCE = 8, 0.1
 # No date of ours comes sooner than these shares of the initial interval: in general, and for a new probe.
 _SOONEST, _SOONEST_WHILE_NEW = 0.2, 0.5
 # A limit that is out of reach never asks daily, however short the initial interval.
@@ -147,8 +149,9 @@ def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: 
         # A calibration is still worth asking for once it would halve the error.
         limit = max(limit, 2 * drift.forecast(0.0)[0])
         soonest = max(soonest, min(budget, _SOONEST_IN_VAIN))
-    if unreachable or drift.forecast(budget)[0] > limit:
-        return _crossing(drift, limit, soonest, budget), unreachable and count > _NEW
+    allowed = limit * (1 + _ALLOWANCE * max(_KNOWN - count, 0)) if count >= _NEW else limit
+    if unreachable or drift.forecast(budget)[0] > allowed:
+        return _crossing(drift, allowed, soonest, budget), unreachable and count > _NEW
     if drift.learns_drift:
         return _crossing(drift, _WORTHWHILE * limit, budget, settings.longest_interval), False
     return budget, False
