@@ -15,7 +15,8 @@ from probe_drift import Calibration, correct, next_calibration, regress
 from .probes import DAY, START, Floats, wander
 from .tables import markdown
 
-DAYS = np.arange(180 * 24) / 24
+DAYS: Floats = np.arange(180 * 24, dtype=np.float64) / 24
+DAILY: Floats = np.sin(2 * np.pi * DAYS)
 TIMES = START + DAYS * DAY
 Series = Callable[[np.random.Generator], Floats]
 
@@ -35,12 +36,12 @@ def spells(rng: np.random.Generator, every: float, hours: tuple[float, float]) -
 
 def tank(rng: np.random.Generator) -> Floats:
     """Return the % saturation of an aerated tank."""
-    return 92 + 3 * np.sin(2 * np.pi * DAYS) + swing(rng, 1.2, 3) + swing(rng, 1, 0.1)
+    return 92 + 3 * DAILY + swing(rng, 1.2, 3) + swing(rng, 1, 0.1)
 
 
 def pond(rng: np.random.Generator) -> Floats:
     """Return the % saturation of a pond under changing weather."""
-    return 90 + swing(rng, 9, 3) + (30 + swing(rng, 8, 2)) * np.sin(2 * np.pi * DAYS) + swing(rng, 3, 0.1)
+    return 90 + swing(rng, 9, 3) + (30 + swing(rng, 8, 2)) * DAILY + swing(rng, 3, 0.1)
 
 
 WATERS: dict[str, Series] = {

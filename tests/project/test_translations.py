@@ -107,7 +107,7 @@ def test_issues_and_actions():
 def test_common_strings():
     composed = {f"kind_{kind}" for kind in ("zero_and_air", "air", "buffer", "reference", "coefficients")}
     composed |= {key for quantity in quantities.QUANTITIES.values() for key in quantity.remarks}
-    composed |= {"hindsight_oxygen_saturation", "hindsight_dissolved_oxygen"}
+    composed |= {f"hindsight_{each.key}" for quantity in quantities.QUANTITIES.values() for each in quantity.outputs}
     composed |= {f"alarm_{news}" for news in News}
     asked = [call.args[2] for call in calls("translate") if ast.unparse(call.args[1]) == "'common'"]
     asked += [call.args[0] for call in calls("phrase")]

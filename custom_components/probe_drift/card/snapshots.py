@@ -49,7 +49,7 @@ def snapshot(device: DeviceEntry, probe: Probe | None) -> dict[str, Any]:
         "due_at": plan.due_at,
         "last_calibration": probe.model.last_calibration,
         "rule": RULE_DOUBT if doubted else plan.rule,
-        "tolerance": fleet.settings.schedule.tolerance,
+        "tolerance": fleet.settings.tolerances[quantity.name],
         "tolerance_unit": quantity.tolerance_unit,
         "tolerance_unreachable": plan.tolerance_unreachable,
         "percent_of_new": plan.health and round(plan.health.percent_of_new),

@@ -14,6 +14,7 @@ from ..probes.plan import RULE_UNCALIBRATED
 from ..probes.position import Phase
 from ..probes.probe import Probe
 from ..probes.status import Status
+from ..probes.verdict import doubt
 from ..storage.log_file import Trouble
 
 # hPa, or about 40 m.
@@ -25,6 +26,7 @@ class Issue(StrEnum):
 
     OVERDUE = "overdue"
     UNCALIBRATED = "uncalibrated"
+    UNUSUAL_READING = "unusual_reading"
     CHECK_POSITION = "check_position"
     JUMPED = "jumped"
     DISAGREEMENT = "disagreement"
@@ -55,9 +57,11 @@ def async_sync_issues(probe: Probe, *, reminders: bool) -> None:
     """Raise the repairs that hold for a probe now, and clear the rest."""
     enabled, health = probe.enabled, probe.plan.health
     remind = reminders and enabled and probe.due
-    uncalibrated = probe.plan.rule == RULE_UNCALIBRATED
+    uncalibrated, departed = probe.plan.rule == RULE_UNCALIBRATED, probe.plan.departure is not None
     wanted = {
-        Issue.OVERDUE: remind and not uncalibrated,
+        Issue.OVERDUE: remind and not uncalibrated and not departed,
+        # A likely fault is no mere reminder, and the watch has a switch of its own.
+        Issue.UNUSUAL_READING: enabled and departed,
         Issue.UNCALIBRATED: remind and uncalibrated,
         Issue.CHECK_POSITION: enabled and probe.position.in_doubt,
         Issue.JUMPED: enabled and bool(probe.inputs.jumped),
@@ -92,11 +96,13 @@ def async_raise_issue(probe: Probe, issue: Issue, **data: float) -> None:
 
 def placeholders(probe: Probe) -> dict[str, str]:
     """Return what the repairs' texts may name. Titles are plain text, and descriptions are Markdown."""
+    departure = probe.plan.departure
     return {
         "name": probe.name,
         "probe": as_text(probe.name),
         "path": str(probe.logbook.path),
         "inputs": ", ".join(say(probe.hass, phrase(f"input_{name}")) for name in probe.inputs.jumped),
+        "departure": " ".join(say(probe.hass, each) for each in doubt(departure, probe.quantity)) if departure else "",
         "advice": say(probe.hass, phrase(f"spent_{probe.quantity.name}")),
     }
 

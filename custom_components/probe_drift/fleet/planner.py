@@ -139,7 +139,7 @@ def _plan_of(member: _Member, rate: float, now: float, promised: float | None) -
         baseline=float(trajectory.baseline[0]),
         sensitivity=float(trajectory.sensitivity[0]),
         health=model.health(member.time),
-        departure=findings and findings.departure,
+        departure=findings.departure if findings else None,
         extra_std=findings.extra_std if findings else 0.0,
         water_changed=findings.water_changed if findings and now < last + WATER_NEWS else None,
     )

@@ -10,6 +10,7 @@ from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import CONF_MAKE, DEFAULT_SCAN_INTERVAL, DOMAIN, SOURCE_ENTITIES
 from ..engine.drift import MODELS
+from ..engine.probe_model import ProbeSettings
 from ..engine.quantities import QUANTITIES
 from ..engine.schedule.budget import Measure
 from ..fleet.settings import (
@@ -20,7 +21,6 @@ from ..fleet.settings import (
     CONF_LONGEST_INTERVAL,
     CONF_MEASURE,
     CONF_REMINDERS,
-    CONF_TOLERANCE,
     DEFAULTS,
     TOLERANCES,
 )
@@ -63,11 +63,11 @@ class ProbeDriftOptionsFlow(OptionsFlow):
         entries = self.hass.config_entries.async_entries(DOMAIN, include_ignore=False)
         measured = {
             ProbeConfig.from_data(probe.data).quantity for entry in entries for probe in entry.subentries.values()
-        }
+        } or {ProbeSettings().quantity}
         return {
             key: number(0, 20 * QUANTITIES[name].tolerance, QUANTITIES[name].tolerance_unit)
             for name, key in TOLERANCES.items()
-            if name in measured or key == CONF_TOLERANCE
+            if name in measured
         }
 
     def _form(self, values: dict[str, Any], errors: dict[str, str] | None = None) -> ConfigFlowResult:

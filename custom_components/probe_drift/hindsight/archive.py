@@ -75,7 +75,7 @@ class Archive:
 
     def append(self, aggregates: Iterable[Aggregate]) -> None:
         """Add aggregates, over whatever part of one an interrupted write has left."""
-        records = as_table(aggregates)
+        records = np.array([(*aggregate, 0) for aggregate in aggregates], _RECORD)
         records["check"] = _checks(records)
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.path.touch()
@@ -100,7 +100,7 @@ class Archive:
                 # Not just one earlier record, which a clock that was wrong for a moment could have written.
                 if wanted == count or np.count_nonzero(records["time"] < since) > _TAIL / 2:
                     return np.asarray(records[records["time"] >= since])
-                wanted = min(8 * wanted, count)
+                wanted = min(2 * wanted, count)
 
     def basis(self) -> int:
         """Return the fingerprint of the model with which all of the archive was last published."""
@@ -119,11 +119,6 @@ class Archive:
         """Delete the file, and those of the probe's neighbours."""
         for path in (self.path, *self.path.parent.glob(f"{self._id}.*.hours")):
             path.unlink(missing_ok=True)
-
-
-def as_table(aggregates: Iterable[Aggregate]) -> Aggregates:
-    """Return aggregates as the archive would."""
-    return np.array([(*aggregate, 0) for aggregate in aggregates], _RECORD)
 
 
 def write_archive(

@@ -73,11 +73,6 @@ class Gatherer:
         # The latest reading, which counts for as long as it stands.
         self._held: tuple[float, float, Live, float | None] | None = None
 
-    @property
-    def running(self) -> list[Aggregate]:
-        """Return the aggregate so far, if there is one."""
-        return [self._sums.aggregates()[0]] if self._sums else []
-
     def observe(self, now: float) -> None:
         """Take the probe's present reading."""
         probe, hour = self._probe, now // HOUR
@@ -91,7 +86,7 @@ class Gatherer:
         compensable = live.conditions.temperature is not None or not self._needs_temperature
         sound = compensable and live.status not in _UNFIT and CONF_TEMPERATURE not in probe.doubtful
         if live.in_tank and live.raw is not None and sound:
-            self._held = (now, live.raw, live, neighbour_level(probe, now))
+            self._held = (now, live.raw, live, neighbour_level(probe))
 
     def close(self, now: float) -> None:
         """End the aggregate."""

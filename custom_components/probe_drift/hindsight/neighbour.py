@@ -1,21 +1,17 @@
 """Another sensor in the same water, which the owner has named."""
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
-
+from ..coordinator import read_entity
 from ..probes.probe import Probe
 
 
-def neighbour_level(probe: Probe, now: float) -> float | None:
+def neighbour_level(probe: Probe) -> float | None:
     """Return what it reads now, in the unit of the probe's own value, if that is fresh and could be true."""
-    state = probe.hass.states.get(probe.config.neighbour) if probe.config.neighbour else None
-    if state is None or now - state.last_reported_timestamp > probe.config.stale_after:
+    if not probe.config.neighbour:
         return None
-    try:
-        level = float(state.state)
-    except ValueError:
-        return None
+    reading = read_entity(probe.hass, probe.config.neighbour, probe.config.stale_after)
     quantity, own = probe.quantity, probe.live.estimate
-    unit = quantity.unit_named(str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)))
+    if (level := reading.value) is None or (unit := quantity.unit_named(reading.unit or "")) is None:
+        return None
     if any(unit == output.unit for output in quantity.outputs[1:]):
         # The ratio is the water's alone, whatever the probe's error.
         if own is None or not own.concentration:

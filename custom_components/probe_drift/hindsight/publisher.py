@@ -8,7 +8,6 @@ from collections import defaultdict, deque
 from functools import partial
 from typing import Final
 
-import numpy as np
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers.start import async_at_started
@@ -18,7 +17,7 @@ from ..const import DOMAIN, HOUR, LOGGER
 from ..probes.probe import Probe, Topic
 from ..storage.format import encode
 from ..storage.logbook import storage_folder
-from .archive import NO_BASIS, Aggregate, Aggregates, Archive, as_table
+from .archive import NO_BASIS, Aggregate, Aggregates, Archive
 from .gathering import Gatherer
 from .hours import Hours, Knowledge, correct_hours
 from .statistics import async_publish, async_published_until, async_withdraw, has_recorder
@@ -39,7 +38,6 @@ class Publisher:
         self._archive = self._archive_of()
         # By the neighbour that they are of, or None for the probe's own.
         self._unsaved: dict[str | None, deque[Aggregate]] = defaultdict(lambda: deque(maxlen=MOST_UNSAVED))
-        self._gatherer: Gatherer | None = None
         self._writing = asyncio.Lock()
         self._task: asyncio.Task[None] | None = None
         self._outdated = False
@@ -65,7 +63,7 @@ class Publisher:
             if math.isfinite(neighbour.raw):
                 self._unsaved[probe.config.neighbour].append(neighbour)
 
-        self._gatherer = gatherer = Gatherer(probe, keep, catch_up)
+        gatherer = Gatherer(probe, keep, catch_up)
         # Called in reverse, so the last aggregate closes after the last reading.
         for undo in (
             async_close,
@@ -81,15 +79,12 @@ class Publisher:
         await self._async_save()
         return await self._hass.async_add_executor_job(self._archive_of(neighbour).read, since)
 
-    async def async_hours(self, probe: Probe, since: float = 0.0, *, running: bool = False) -> Hours:
-        """Return the corrected hours from `since` on, and only with `running` the present one. Raises OSError."""
+    async def async_hours(self, probe: Probe, since: float = 0.0) -> Hours:
+        """Return the corrected hours from `since` on, but for the one that is still running. Raises OSError."""
         knowledge, hour = Knowledge.of(probe), time.time() // HOUR
         aggregates = await self.async_aggregates(knowledge.first_needed(since))
-        if running and self._gatherer:
-            aggregates = np.concatenate([aggregates, as_table(self._gatherer.running)])
-        else:
-            aggregates = aggregates[aggregates["time"] // HOUR != hour]
-        return await self._hass.async_add_executor_job(correct_hours, aggregates, knowledge, since)
+        ended = aggregates[aggregates["time"] // HOUR != hour]
+        return await self._hass.async_add_executor_job(correct_hours, ended, knowledge, since)
 
     async def async_remove(self) -> None:
         """Delete the archive and the statistics for good."""

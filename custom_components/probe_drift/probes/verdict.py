@@ -6,6 +6,7 @@ from statistics import fmean
 
 from ..engine.probe_model import Check, Estimate, Health, Remark, Review
 from ..engine.quantity import Quantity
+from ..engine.schedule.departure import Departure
 from ..helpers import Phrase, phrase
 from .judging import Judgement
 
@@ -54,6 +55,16 @@ def score(checks: Sequence[Check], quantity: Quantity) -> list[Phrase]:
     return [phrase(key, count=len(checks), corrected=corrected, held=held, unit=quantity.tolerance_unit)]
 
 
+def doubt(departure: Departure, quantity: Quantity) -> list[Phrase]:
+    """Return why the watch has made a probe due, and what settles it."""
+    return [_moved(departure.evidence, departure, quantity), phrase(f"watch_check_{quantity.name}")]
+
+
+def water_changed(departure: Departure, quantity: Quantity) -> Phrase:
+    """Return what the water has done, now that a calibration has found the probe right."""
+    return _moved("water", departure, quantity)
+
+
 def reading_text(estimate: Estimate, quantity: Quantity) -> str:
     """Return a value in each of its quantity's units."""
     values = zip(quantity.outputs, (estimate.value, estimate.concentration), strict=False)
@@ -66,6 +77,11 @@ def _error(name: str, error: float, quantity: Quantity) -> Phrase:
     if not (size := round(abs(error), _digits(quantity))):
         return phrase(f"verdict_{name}_right")
     return phrase(f"verdict_{name}_{'high' if error > 0 else 'low'}", size=size, unit=quantity.tolerance_unit)
+
+
+def _moved(subject: str, departure: Departure, quantity: Quantity) -> Phrase:
+    side, size = "higher" if departure.size > 0 else "lower", float(f"{abs(departure.size):.2g}")
+    return phrase(f"watch_{subject}_{side}", size=size, unit=quantity.tolerance_unit, since={"date": departure.since})
 
 
 def _health(health: Health, quantity: Quantity) -> list[Phrase]:

@@ -15,7 +15,7 @@ from .position import Phase
 from .probe import Probe, Topic
 from .run import Outcome, Run, Step
 from .sampling import methods_of, recognisable, standards_of
-from .verdict import coefficients, score, verdict
+from .verdict import coefficients, score, verdict, water_changed
 
 VERDICT_SHOWN_FOR: Final = HOUR
 
@@ -94,7 +94,8 @@ def saved_words(calibrator: Calibrator) -> list[Phrase]:
     if judgement is None or when != probe.model.last_calibration or time.time() - when > VERDICT_SHOWN_FOR:
         return []
     due = [] if probe.plan.due_at is None else [phrase("next_due", date={"date": probe.plan.due_at})]
-    return [*verdict(judgement, probe.quantity, saved=True), *due]
+    water = [water_changed(probe.plan.water_changed, probe.quantity)] if probe.plan.water_changed else []
+    return [*water, *verdict(judgement, probe.quantity, saved=True), *due]
 
 
 def buttons(calibrator: Calibrator) -> list[Button]:

@@ -118,7 +118,7 @@ async def test_every_model_gives_a_value_and_a_date(home, model):
 
 
 async def test_a_single_probe_gets_a_date_of_its_own(home):
-    probe = await with_past(await home.add_sensor_probe("Pond"), STEADY)
+    probe = await with_past(await home.add_sensor_probe("Pond", advanced={"watch": False}), STEADY)
     assert 14 < probe.days_to_go <= 60
     for air in (1450, 1440, 1370, 1360, 1290):
         await home.wait(days=14)

@@ -97,7 +97,7 @@ async def test_time_out_of_the_tank_is_left_out(pond, history):
     await hold(pond, 1203, 20)
     wizard = await pond.open("calibrate_full")
     await hold(pond, 15, 20)
-    assert pond.status == "calibrating"
+    assert pond.saturation == "unknown"
     await wizard.close()
     await pond.hold(1203, 20 * 60)
     assert pond.status == "ok"
@@ -188,7 +188,7 @@ async def test_an_unreadable_archive_is_explained_and_stops_no_removal(pond, his
 
     await pond.hass.config_entries.async_remove(pond.entry.entry_id)
     assert "Could not delete the hourly history" in caplog.text
-    assert [each.name for each in path.parent.iterdir()] == [path.name]
+    assert {each.name for each in path.parent.iterdir()} == {path.name, "deleted"}
 
 
 async def test_the_stored_format_opens(pond, history):

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..drift import DriftModel
+from ..drift.segments import Floats
 from .budget import ScheduleSettings
-from .levels import HOUR, Levels, errors_found
+from .levels import DAY, HOUR, Levels, errors_found
 from .scale import Scale
 from .watch import Doubt, Look, looks
 
@@ -17,6 +18,8 @@ from .watch import Doubt, Look, looks
 _USUAL_DAYS = 7
 # As a standard deviation, this share of a departure makes the 95 % margin reach a little beyond the usual level.
 _COVER = 0.6
+# The hours for which a level must have been near the usual one to count as back.
+_BACK_FOR = 3
 
 
 class Evidence(StrEnum):
@@ -56,7 +59,7 @@ def survey(drift: DriftModel, own: Levels, neighbour: Levels, now: float, settin
 
     look, levels, evidence, changed = latest(own), own, Evidence.HABIT, None
     if look.refuted:
-        shift = _shift(own, look.refuted, drift.calibrations[-1].time)
+        shift = _typical(_shifts(own, look.refuted, drift.calibrations[-1].time), look.refuted)
         changed = Departure(scale.size(shift), look.refuted.since, evidence)
     times, mine, theirs = np.intersect1d(own.times, neighbour.times, return_indices=True)
     if look.doubt is None and len(times):
@@ -65,16 +68,25 @@ def survey(drift: DriftModel, own: Levels, neighbour: Levels, now: float, settin
         look = replace(look, doubt=latest(levels).doubt)
     if look.doubt is None:
         return Findings(look, water_changed=changed)
-    shift = _shift(levels, look.doubt, now)
-    return Findings(look, Departure(scale.size(shift), look.doubt.since, evidence), _extra_std(own, shift, scale))
+    shifts = _shifts(levels, look.doubt, now)
+    shift = _typical(shifts, look.doubt)
+    # A level that has come back from a fall needs no wide margin while the day's level catches up: it errs low.
+    back = shift < 0 and len(shifts) > _BACK_FOR and (shifts[:_BACK_FOR] > shift / 3).all()
+    extra_std = 0.0 if back else _extra_std(own, shift, scale)
+    return Findings(look, Departure(scale.size(shift), look.doubt.since, evidence), extra_std)
 
 
-def _shift(levels: Levels, doubt: Doubt, until: float) -> float:
-    """Compare the latest hours with the same hours before the doubt. A day's level lags behind a fresh step."""
-    days = int((until - doubt.since) // (24 * HOUR)) + 1
+def _shifts(levels: Levels, doubt: Doubt, until: float) -> Floats:
+    """Return how far each of the last day's hours in doubt is from the same hour before the doubt, latest first."""
+    days = int((until - doubt.since) // DAY) + 1
     ends = until - HOUR * np.arange(24 * (days + _USUAL_DAYS)).reshape(-1, 24)
-    hourly = np.ma.masked_invalid(levels.hourly(ends))
-    shifts = (hourly[0] - np.ma.median(hourly[days:], axis=0))[ends[0] > doubt.since].compressed()
+    hourly = levels.hourly(ends)
+    known = (ends[0] > doubt.since) & np.isfinite(hourly[0]) & np.isfinite(hourly[days:]).any(axis=0)
+    return np.asarray(hourly[0, known] - np.nanmedian(hourly[days:, known], axis=0))
+
+
+def _typical(shifts: Floats, doubt: Doubt) -> float:
+    """Return the hours' shift if that is larger than the expected error, which lags behind a fresh step."""
     shift = float(np.median(shifts)) if len(shifts) else 0.0
     return shift if shift / doubt.error > 1 else doubt.error
 
