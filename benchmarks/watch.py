@@ -64,13 +64,13 @@ def _after(rng: np.random.Generator) -> Floats:
 
 # The log sensitivity, beside a slight wandering.
 SOUND: dict[str, Series] = {
-    "steady": lambda rng: 0 * DAYS,
+    "steady": lambda rng: np.zeros_like(DAYS),
     "ageing": lambda rng: -rng.uniform(0.001, 0.003) * DAYS,
     "settling in": lambda rng: 0.1 * np.exp(-DAYS / rng.uniform(10, 30)),
 }
 FAILING: dict[str, Series] = {
-    "torn": lambda rng: rng.uniform(0.1, 0.4) * (_after(rng) > 0),
-    "knocked": lambda rng: -rng.uniform(0.1, 0.3) * (_after(rng) > 0),
+    "torn": lambda rng: rng.uniform(0.1, 0.4) * np.sign(_after(rng)),
+    "knocked": lambda rng: -rng.uniform(0.1, 0.3) * np.sign(_after(rng)),
     "fouled": lambda rng: rng.uniform(0.2, 0.5) * np.expm1(-_after(rng) / rng.uniform(3, 20)),
 }
 

@@ -13,6 +13,7 @@ from probe_drift.schedule.departure import survey
 from probe_drift.schedule.levels import Levels, errors_found
 from probe_drift.schedule.scale import Scale
 from probe_drift.schedule.steps import steps_shown
+from probe_drift.schedule.watch import looks
 
 from ..drift.simulated import BASELINE, DAY, START, at, calibration, fit, series
 
@@ -127,6 +128,14 @@ def test_a_departure_has_its_true_size_and_start_and_a_margin_that_holds_the_tru
     found = findings(water() * step(90, 1.2), day)
     assert found.departure == (pytest.approx(20, abs=4), pytest.approx(at(90), abs=DAY / 4), "habit")
     assert 0.2 * 92 < 1.96 * found.extra_std < 0.3 * 92
+
+
+@pytest.mark.parametrize("factor", [0.7, 0.86, 0.9, 1.1, 1.2])
+def test_a_doubt_never_lapses_while_the_step_lasts(factor):
+    drift = fit(STEADY)
+    levels = online(drift, np.where(DAYS > 42, water() * step(90, factor), np.nan))
+    seen = looks(drift, levels, errors_found(drift, at(42), Scale()), float(at(179)), ScheduleSettings())
+    assert all(look.doubt for look in seen if look.time > at(91))
 
 
 def test_a_doubt_outlasts_a_gap_and_ends_when_the_reading_returns():

@@ -8,6 +8,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
+from custom_components.probe_drift.fleet.manager import FLEET
 from custom_components.probe_drift.hindsight.archive import Archive
 from custom_components.probe_drift.storage.logbook import storage_folder
 from probe_drift import next_calibration, regress
@@ -102,10 +103,9 @@ async def test_a_calibration_that_finds_the_probe_right_blames_the_water(home, h
     reads = changed(tank, 0.85)
     probe = await settled_in(home, reads)
     dialog = await (await (await probe.open("calibrate_air")).submit(signal=AIR)).choose("save")
-    while dialog.step == "put_back":
-        said = dialog.text
-        await dialog.submit()
-    assert "the water has really changed" in said + dialog.text
+    assert "the water has really changed" in dialog.text
+    assert size_in(dialog.text) == pytest.approx(15, abs=3)
+    await dialog.submit()
     card = await snapshot(probe, hass_ws_client)
     assert (card["departure"], card["water_changed"]["size"]) == (None, pytest.approx(-15, abs=3))
 
@@ -113,7 +113,7 @@ async def test_a_calibration_that_finds_the_probe_right_blames_the_water(home, h
     await give_past(probe, 12, lambda days_ago: AIR * reads(days_ago - 12) / 100)
     await probe.feed(0.85 * 0.9 * AIR)
     assert (home.repairs, probe.state("calibration_due"), margin(probe) < 5) == (set(), "off", True)
-    assert (await snapshot(probe, hass_ws_client))["water_changed"] is None
+    assert home.hass.data[FLEET].probe(probe.id).plan.water_changed is None
 
 
 @pytest.mark.parametrize("watch", [True, False])

@@ -30,6 +30,8 @@ _FADE = np.array([1, np.exp(-1 / 4), 1])[:, None, None, None]
 _MEMORY, _CHANGE = 0.96, 1e-4
 # The daily chance of a fault, its usual size, and how far a faulty probe walks in a day.
 _HAZARD, _FAULT, _FAULTY_WALK = 0.005, 4.0, 0.2
+# The chance that a jump goes on for another day. Even an instant one is shared between two days' levels that often.
+_GOES_ON = 0.3
 # The days ahead for which `Belief.spread` is given.
 _AHEAD = 14
 # The variance of a level of which nothing is known.
@@ -61,7 +63,7 @@ class _Branches(NamedTuple):
 
 
 # From one day to the next, between a probe that is sound, one that has failed before, and one that fails today.
-_NEXT_DAY = np.array([[1 - _HAZARD, 0, 0], [0, 1 - _HAZARD, 1 - _HAZARD], [_HAZARD] * 3])
+_NEXT_DAY = np.array([[1 - _HAZARD, 0, 0], [0, 1 - _HAZARD, 1 - _GOES_ON], [_HAZARD, _HAZARD, _GOES_ON]])
 _CALIBRATED = np.array([[1.0] * 3, [1e-12] * 3, [1e-12] * 3])
 
 
