@@ -41,7 +41,7 @@ YEARS = 10
 FAST = ("oxygen_saturation", "dissolved_oxygen", "raw_signal")
 READINGS = 1000
 # Of the whole fleet, during the month. At the default interval, 100 probes would keep the recorder busy for hours.
-READINGS_A_DAY = 2400
+READINGS_A_DAY = 2880
 
 
 class Fleet:

@@ -181,11 +181,16 @@ class Fleet:
 
     @callback
     def _async_every_minute(self, now: datetime) -> None:
-        for probe in self.probes.values():
-            probe.async_check()
+        self._hass.async_create_task(self._async_check(now))
+
+    async def _async_check(self, now: datetime) -> None:
+        for probe in list(self.probes.values()):
+            if self.probes.get(probe.id) is probe and probe.async_check():
+                # A large fleet that falls silent together must not hold the event loop for all of them.
+                await asyncio.sleep(0)
         # Planned anew rather than just marked, since the date may stem from a clock that has since been set right.
         if crossed := [probe for probe in self.probes.values() if probe.plan.is_due(now.timestamp()) != probe.due]:
-            self._hass.async_create_task(self._planner.async_plan(crossed, self.settings))
+            await self._planner.async_plan(crossed, self.settings)
 
     @callback
     def _async_every_hour(self, _: datetime) -> None:

@@ -178,10 +178,11 @@ class Probe:
             self.async_notify(Topic.PLAN)
 
     @callback
-    def async_check(self) -> None:
-        """Notice what time alone brings: a silent source, a forgotten calibration."""
-        if self.hass.loop.time() - self._updated_at > QUIET_BEFORE_CHECK:
+    def async_check(self) -> bool:
+        """Notice what time alone brings, such as a silent source, and return whether the probe was quiet."""
+        if quiet := self.hass.loop.time() - self._updated_at > QUIET_BEFORE_CHECK:
             self.async_update()
+        return quiet
 
     @callback
     def async_set_plan(self, plan: Plan) -> None:
