@@ -213,6 +213,10 @@ FILES = {
             "06/21/2024,14:{m},{v}",
         ),
     ),
+    "a table of dates above the data": (
+        None,
+        file("Part,Port,Checked\n" + "Sonde,1,06/01/2024\n" * 4 + "\nDate,Time,DO\n", "06/21/2024,14:{m},{v}"),
+    ),
     "each row in quotation marks": (None, file('"Time,""DO, mg/L"""\n', '"2024-06-21 14:{m},{v}"')),
     "a separator at the end of each row": ("DO", file("Time,Record,DO\n", "2024-06-21 14:{m},{n},{v},")),
     "a table of events below the data": (

@@ -29,6 +29,7 @@ _REMEDIES = {
     "nonexistent_time": "Give that clock's offset instead, as in --timezone UTC+1.",
     "bad_encoding": "Or name its encoding with --encoding.",
     "out_of_range": "If the column is in another unit, name that in its heading.",
+    "extra_cells": "If they are only empty ones, and no number has a comma, add --decimal .",
     "other_quantity": "Add --quantity {found}.",
 }
 

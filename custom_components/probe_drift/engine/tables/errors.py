@@ -22,7 +22,7 @@ REASONS: Mapping[str, str] = {
         "Column “{column}” has no dates, only times such as “{value}”: seconds since a start, or the time of day. "
         "Add a column with the date and time."
     ),
-    "doubtful_times": "Column “{column}” gives times that never move, or lie far in the future, such as “{value}”.",
+    "doubtful_times": "Column “{column}” gives times that never move, or lie decades off, such as “{value}”.",
     "no_time_column": "No column holds dates. The columns are: {columns}.",
     "unknown_column": "No column is called “{name}”. The columns are: {columns}.",
     "ambiguous_column": "More than one column could be “{name}”: {columns}.",

@@ -121,8 +121,8 @@ def test_between_spaces_a_short_row_is_skipped_and_misfitting_headings_are_not_u
 
 
 def test_a_column_that_never_moves_is_not_chosen_beside_one_that_does():
-    text = "time,Value,O2 cal\n2024-06-21,93.4,100\n2024-06-22,92.8,100\n"
-    assert refusal(read, text).placeholders["columns"] == "“Value”, “O2 cal”"
+    text = "time,Signal,O2 cal\n2024-06-21,93.4,100\n2024-06-22,92.8,100\n"
+    assert refusal(read, text).placeholders["columns"] == "“Signal”, “O2 cal”"
     assert read(text, value="O2").values.tolist() == [100, 100]
     assert read("time,DO,temp\n2024-06-21,8,20\n2024-06-22,8,21\n").values.tolist() == [8, 8]
 

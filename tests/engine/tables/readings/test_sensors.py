@@ -23,8 +23,9 @@ OXYGEN = series("left", 80, range(0, 40, 10))
         (OXYGEN + series("right", 81, range(1, 40, 10)))[::-1],
         sorted(OXYGEN + series("right", 81, range(0, 40, 10))),
         sorted(OXYGEN + series("right", 17, range(1, 40, 3))),
+        [*OXYGEN, (5, "right", 81)],
     ],
-    ids=["blocks", "newest first", "at the same times", "taking turns"],
+    ids=["blocks", "newest first", "at the same times", "taking turns", "one row"],
 )
 def test_sensors_are_told_by_the_shape_of_their_rows(rows):
     assert refusal(read, long(rows)).reason == "several_series"

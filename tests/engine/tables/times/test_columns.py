@@ -18,8 +18,8 @@ NINE = utc(2026, 4, 21, 9)
     ],
     ids=["from 1904", "never set", "from 2000", "never set, spelled", "constant"],
 )
-@pytest.mark.parametrize("real", [("2026-04-21 09:00", "2026-04-21 09:01")])
-def test_a_real_date_wins_over_a_doubtful_one(other, real):
+def test_a_real_date_wins_over_a_doubtful_one(other):
+    real = ("2026-04-21 09:00", "2026-04-21 09:01")
     for headings, first, second in (("timestamp,date", other, real), ("date,timestamp", real, other)):
         text = f"{headings},raw\n{first[0]},{second[0]},1\n{first[1]},{second[1]},2\n"
         assert read(text).times.tolist() == [NINE, NINE + 60]
@@ -30,7 +30,10 @@ def test_a_real_timestamp_wins_over_a_clock_that_was_never_set():
     assert read(text).times.tolist() == [NINE, NINE + 60]
 
 
-@pytest.mark.parametrize("times", [("3859606800", "3859606801", "3859606802"), ("2026-04-21 09:00",) * 3])
+@pytest.mark.parametrize(
+    "times",
+    [("3859606800", "3859606801", "3859606802"), ("946684810", "946684820", "946684830"), ("2026-04-21 09:00",) * 3],
+)
 def test_times_that_are_absurd_or_stand_still_are_asked_about(times):
     text = "time,raw\n" + "".join(f"{time},{n}\n" for n, time in enumerate(times))
     assert refusal(read, text).reason == "doubtful_times"

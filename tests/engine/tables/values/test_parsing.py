@@ -91,6 +91,7 @@ def test_a_last_row_that_was_cut_off_is_skipped():
         ("Temp x100", "2150", "temperature", 21.5),
         ("Temp (±0.1 °C)", "21", "temperature", 21),
         ("Temp (0.1 °C)", "21.5", "temperature", 21.5),
+        ("TempF", "41", "temperature", 5),
         ("Bars", "0.99", "pressure", 990),
         ("Sal psu", "35", "salinity", 35),
     ],
@@ -132,6 +133,9 @@ def test_an_impossible_temperature_is_ignored_but_a_column_of_them_is_refused():
         ("time,DO\n2024-06-21,96\nDate,Battery\n2024-06-22,3\n", "second_table"),
         ("time,DO (mg/L)\n2024-06-21,96 %\n", "mixed_units"),
         ("time,value,unit\n2024-06-21,96,%\n2024-06-22,8,mg/L\n", "mixed_units"),
+        ("time,DO,\n2024-06-21,96,%\n2024-06-22,8,mg/L\n", "mixed_units"),
+        ("time,unit,DO\n2024-06-21,%,96\n2024-06-22,mg/L,8\n", "mixed_units"),
+        ("time,DO (mg/L),unit\n2024-06-21,96,%\n", "mixed_units"),
         ("time,raw,a,b\n2024-06-21,7,85,,\n2024-06-22,7,62,,\n", "extra_cells"),
         ("count,raw\n1,1718978700\n", "no_time_column"),
         ("time" + ",a" * 1000 + "\n2024-06-21" + ",1" * 1000 + "\n", "too_many_columns"),
@@ -187,3 +191,7 @@ def test_a_written_series_comes_back_exactly_through_pandas_and_the_reader():
 def test_a_series_needs_columns_of_one_length():
     with pytest.raises(ValueError, match="one value for each time"):
         next(write_series([1, 2], {"raw": [1]}))
+
+
+def test_empty_extra_cells_are_accepted_once_decimal_commas_are_ruled_out():
+    assert read("time,raw,temp,note\n2024-06-21,1400,21,,\n", decimal=".").values.tolist() == [1400]

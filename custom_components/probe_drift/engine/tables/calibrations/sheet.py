@@ -96,7 +96,7 @@ def _calibration(row: DatedRow, roles: Mapping[str, int], quantity: Quantity) ->
     note, excluded = _note(row), row.flag("excluded")
     if any(row.optional(role) is not None for role in COEFFICIENTS):
         return CalibrationRecord(id="", time=row.time, coefficients=row.coefficients(), note=note, excluded=excluded)
-    points = (*_air_and_zero(row), *_buffers(row, roles, quantity))
+    points = (*_air_and_zero(row), *sorted(_buffers(row, roles, quantity), key=lambda point: point.reference or 0))
     return CalibrationRecord(id="", time=row.time, points=points, note=note, excluded=excluded) if points else None
 
 

@@ -6,7 +6,7 @@ from ..errors import TableError
 from ..text.headings import listed, words
 from ..text.table import Table
 from ..values.numerals import is_missing, numeral
-from ..values.units import units_in
+from ..values.units import unit_named, units_in
 
 # The words by which headings announce each quantity.
 _QUANTITY_WORDS = {
@@ -35,7 +35,7 @@ def choose_column(table: Table, indices: list[int], usual_name: str, quantity: s
     for found in (
         [index for index in indices if names[index] == usual_name],
         [index for index in possible if usual_name in names[index].split()],
-        [index for index in possible if own.search(names[index])],
+        [i for i in possible if own.search(names[i]) or (names[i] == "value" and i in numeric)],
         [index for index in indices if _PLAIN_VALUE.match(names[index]) and (index in possible or not possible)],
         unnamed,
     ):
@@ -60,11 +60,18 @@ def refuse_constant(table: Table, chosen: int, indices: list[int], usual_name: s
 
 
 def unit_column(table: Table, index: int) -> int | None:
-    """Return the column that gives a column's unit row by row: the next one, or the only one beside a plain value."""
-    headings = list(map(words, table.headings))
-    found = [
-        i for i, name in enumerate(headings) if _UNIT_HEADING.search(name) and not any(map(numeral, table.sample(i)))
-    ]
+    """Return the column that gives a column's unit row by row: the next one, or the only one that follows no number."""
+
+    def holds_units(other: int) -> bool:
+        cells, heading = set(table.sample(other)), words(table.headings[other])
+        # Flags such as C and F are no units.
+        spelled = cells and all(map(unit_named, cells)) and not all(len(c) == 1 and c.isalpha() for c in cells)
+        return bool(spelled or (_UNIT_HEADING.search(heading) and not any(map(numeral, cells))))
+
+    found = list(filter(holds_units, range(len(table.headings))))
     if index + 1 in found:
         return index + 1
-    return found[0] if len(found) == 1 and _PLAIN_VALUE.match(headings[index]) else None
+    plain = _PLAIN_VALUE.match(words(table.headings[index]))
+    if len(found) == 1 and (plain or any(map(unit_named, table.sample(found[0])))):
+        return found[0] if plain or not any(map(numeral, table.sample(found[0] - 1))) else None
+    return None

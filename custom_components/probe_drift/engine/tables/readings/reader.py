@@ -1,5 +1,6 @@
 """Read a logger's file: its times, one column of readings, and the conditions beside them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -23,6 +24,8 @@ MAX_READINGS_BYTES = 500_000_000
 MAX_READINGS_ROWS = 10_000_000
 
 _POSSIBLE_CODES = (-999, -999.9, -999.99, -99.9, -99.99, 999.9, 999.99, 7999, 9999, 9999.9, 99999, 32767, -32768, 65535)
+_TIMESTAMP = re.compile(r"\d{9}(?:[.,]\d+)?")
+_TOO_EARLY = (2001 - 1970) * 365.25 * DAY
 _TOO_LATE = (LAST_YEAR + 1 - 1970) * 365.25 * DAY
 _ROUND_CODES = tuple(-digit * 10**zeros for digit in range(1, 10) for zeros in range(3, 9))
 
@@ -109,8 +112,8 @@ def read_readings(
     values = read_values(table, column)
     kept = _usable(table, times, column, values)
     moments, readings = times.seconds[kept], values.numbers[kept]
-    if time is None and (moments[len(kept) // 2] > _TOO_LATE or (len(kept) > 2 and moments[0] == moments[-1])):
-        raise times.source.error("doubtful_times", kept[len(kept) // 2])
+    if time is None:
+        _refuse_doubtful(times, kept)
     if value is None and len(kept) > 1 and not np.ptp(readings):
         refuse_constant(table, sources["raw"].column, others, usual_name)
     found = {}
@@ -133,6 +136,16 @@ def _count_misshapen(table: Table, body: Body) -> None:
             table.notices.append(Notice(f"Skipped {counted(len(rows), 'row')} {what} (row {rows[0]} is the first)."))
 
 
+def _refuse_doubtful(times: Times, kept: NDArray[np.intp]) -> None:
+    """Ask about times that stand still or lie far ahead, and about timestamps from a clock that was never set."""
+    first, middle, last = kept[[0, len(kept) // 2, -1]]
+    earliest = _TOO_EARLY if _TIMESTAMP.fullmatch(times.source.cells[middle]) else -np.inf
+    if not earliest < times.seconds[middle] < _TOO_LATE or (
+        len(kept) > 2 and times.seconds[first] == times.seconds[last]
+    ):
+        raise times.source.error("doubtful_times", middle)
+
+
 def _with_unit(body: Body, index: int, beside: int | None, given: Unit | None) -> Column:
     """Return a column with the unit that was given for it, or that a column of units gives each of its numbers."""
     column = body.columns[index]
@@ -143,7 +156,12 @@ def _with_unit(body: Body, index: int, beside: int | None, given: Unit | None) -
     for other in dict.fromkeys(units.cells.tolist()):
         if (units_in(other) or folded(other)) != (units_in(units.cells[0]) or folded(units.cells[0])):
             raise units.error("mixed_units", np.argmax(units.cells == other), unit=units.cells[0])
-    return replace(column, unit=units.cells[0]) if len(units.cells) else column
+    if not len(units.cells):
+        return column
+    stated, found = units_in(column.heading), units_in(units.cells[0])
+    if stated and found and not set(stated) & set(found):
+        raise units.error("mixed_units", 0, unit=stated[0].symbol)
+    return replace(column, unit=units.cells[0])
 
 
 def _usable(table: Table, times: Times, column: Column, read: Values) -> NDArray[np.intp]:

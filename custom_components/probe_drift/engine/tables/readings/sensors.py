@@ -21,6 +21,7 @@ ALL = "all"
 _NAMES_SENSORS = re.compile(
     r"(?:entity|statistic|sensor|probe|device|channel|parameter|variable|field|topic|series|metric)(?: (?:id|name))?"
 )
+_NAMES_VALUES = re.compile(r"name|key|tag|label|item|measurement")
 _PART_OF_TIME = re.compile(r"\b(?:m?s|millis\w*|sec\w*|min\w*|hours?|fract\w*)\b")
 _MOST_LABELS = 8
 
@@ -44,10 +45,6 @@ def label_columns(table: Table, indices: Iterable[int]) -> list[int]:
     return sorted(ranks, key=ranks.__getitem__)[:_MOST_LABELS]
 
 
-def _is_named(label: Column) -> bool:
-    return bool(_NAMES_SENSORS.fullmatch(words(label.heading)))
-
-
 def _is_value(cell: str) -> bool:
     return bool(numeral(cell)) or is_missing(cell)
 
@@ -67,7 +64,9 @@ class Sensors:
         if name == ALL:
             return rows
         if name is not None:
-            labels = [label for label in self._labels if not proven or _is_named(label) or self._mixes(label, rows)]
+            labels = [
+                label for label in self._labels if not proven or self._is_named(label) or self._mixes(label, rows)
+            ]
             if not labels:
                 raise TableError(
                     "unknown_column", name=name if proven else "entity_id", columns=listed(self._table.headings)
@@ -96,9 +95,13 @@ class Sensors:
                 return np.asarray(rows & (label.cells == names[found[0]]))
         return None
 
+    def _is_named(self, label: Column) -> bool:
+        heading, plain = words(label.heading), words(self._readings.heading) == "value"
+        return bool(_NAMES_SENSORS.fullmatch(heading) or (plain and _NAMES_VALUES.fullmatch(heading)))
+
     def _mixes(self, label: Column, rows: Rows) -> bool:
         """Return whether a column's names stand for several sensors, rather than for states of one."""
-        if len(names := self._names(label, rows)) < 2 or _is_named(label):
+        if len(names := self._names(label, rows)) < 2 or self._is_named(label):
             return len(names) > 1
         values = np.array([(numeral(c) or (np.nan,))[0] for part in self._readings.chunks() for c in part.tolist()])
         rows = rows & np.isfinite(values + self._times())
@@ -116,12 +119,15 @@ def _are_series(groups: NDArray[np.int_], times: Array, values: Array) -> bool:
         times, steps = -times, -steps
     covered = times[1:] <= np.maximum.accumulate(times)[:-1]
     # One row that is written twice, with another status, does not make a second sensor.
-    if covered.sum() >= min(2, len(times) / 4) and (steps <= 0).sum() < 0.7 * covered.sum():
+    enough = covered.sum() >= min(2, len(times) / 4) or (np.diff(times) < 0).any()
+    if enough and (steps <= 0).sum() < 0.7 * covered.sum():
         _, group = np.unique(groups, return_inverse=True)
         if (np.bincount(group[1:], covered, group.max() + 1) >= 0.5 * np.bincount(group)).any():
             return True
     changes, turns = np.abs(np.diff(values[order])), np.diff(groups) != 0
-    # A level that never moves is an error code beside its flag.
+    # A level that never moves, and comes only now and then, is an error code beside its flag.
     moving = len(np.unique(groups[order][1:][within & (changes > 0)]))
     jumps = np.abs(np.diff(values))[turns]
-    return bool(len(jumps) > 2 and moving > 1 and np.median(jumps) > 10 * changes[within].mean())
+    return bool(
+        len(jumps) > 2 and (moving > 1 or turns.mean() > 0.6) and np.median(jumps) > 10 * changes[within].mean()
+    )

@@ -20,6 +20,7 @@ HEAD_ROWS = 1000
 MAX_COLUMNS = 1000
 _HEAD_CHARACTERS = 300_000
 _SAMPLE_ROWS = 200
+_MOST_ABOVE = 100
 _PADDING = " \t\r\n\0\xa0\u202f\u200b\ufeff\x1a"
 _AFTER_A_DATE = re.compile(r"\d\d?:\d\d?\S*|[AaPp][Mm]")
 _YEAR = re.compile(r"year|yr|yy|jahr", re.I)
@@ -140,11 +141,15 @@ def _split(head: list[str], separator: str) -> _Split:
         rows.extend(map(trimmed, split_rows(head, separator)))
     dated: dict[int, list[int]] = {}
     scores: Counter[int] = Counter()
-    # Above the headings, 1.2.10 is a version.
-    headed = next((index for index, row in enumerate(rows) if _heads_dates(row, rows[index + 1 : index + 4])), 0)
+    # A small table of instruments may stand above the headings, with dates of its own and versions such as 1.2.10.
+    heads = (
+        (n, found) for n, row in enumerate(rows[:_MOST_ABOVE]) if (found := _headed_times(row, rows[n + 1 : n + 4]))
+    )
+    headed, times = next(heads, (0, set[int]()))
     for index, row in enumerate(rows):
         for column, cell in enumerate(row[:MAX_COLUMNS] if len(row) > 1 else ()):
-            if (likeness := time_likeness(cell)) and not (index < headed and _VERSION.fullmatch(cell)):
+            stray = index < headed and (column not in times or _VERSION.fullmatch(cell))
+            if not stray and (likeness := time_likeness(cell)):
                 dated.setdefault(column, []).append(index)
                 scores[column] += likeness
         if max(map(len, dated.values()), default=0) >= _SAMPLE_ROWS:
@@ -157,9 +162,15 @@ def _split(head: list[str], separator: str) -> _Split:
     return _Split(separator, rows, column, dated[column], numeric)
 
 
-def _heads_dates(row: Row, below: list[Row]) -> bool:
-    pairs = (pair for cells in below for pair in zip(row, cells, strict=False))
-    return any(names_time(heading) and time_likeness(cell) for heading, cell in pairs if not heading[:1].isdigit())
+def _headed_times(row: Row, below: list[Row]) -> set[int]:
+    """Return the columns that a row calls times, if the rows just below have times there, and numbers."""
+    named = {column for column, cell in enumerate(row[:MAX_COLUMNS]) if not cell[:1].isdigit() and names_time(cell)}
+    data = [cells for cells in below if named and len(cells) > 1 and any(map(numeral, cells))]
+    return (
+        named
+        if any(time_likeness(cells[column]) for cells in data for column in named if column < len(cells))
+        else set()
+    )
 
 
 def _find_header(split: _Split, data: list[int]) -> int | None:

@@ -70,6 +70,7 @@ _ANY = "|".join(sorted(map(re.escape, UNITS), key=len, reverse=True))
 _UNIT = re.compile(rf"(?:(?<![^\W\d])(?:{_ANY})(?![\w/])|%)")
 # The level of a standard, as in "100 % reading", and a name such as "V sat".
 _NO_UNIT = re.compile(r"(?<![\d.,])(?:10)?0 ?(?:%|percent|pct)|^v (?=\w)")
+_RUN_ON = re.compile(r"_|(?<=[a-z]{3})(?=(?:[CF]|mV|hPa|kPa)\b)|(?i:(?<=temp)(?=[cf]\b))")
 _SCALE = re.compile(
     rf"(?<![\d.,±])(?<!± )(?<!\+/-)(?:0[.,](0*1)|1/1(0+)|(?:1e|10\^?)[-−](\d)) ?(?:%|(?:{_ANY})\b)"
     r"|(?:(?<![a-z])x|[×*]) ?1(0{1,6})\b"
@@ -83,7 +84,7 @@ def unit_named(spelling: str | None) -> Unit | None:
 
 def units_in(heading: str) -> list[Unit]:
     """Return the units that a heading names. A lone letter comes last, since "Tank F" has one too."""
-    spellings = _UNIT.findall(_NO_UNIT.sub(" ", folded(heading.replace("_", " "))))
+    spellings = _UNIT.findall(_NO_UNIT.sub(" ", folded(_RUN_ON.sub(" ", heading))))
     return [UNITS[each] for each in sorted(spellings, key=lambda each: len(each) == 1 and each.isalpha())]
 
 
