@@ -1,7 +1,6 @@
-"""Importing a probe's past calibrations from a file, and downloading its data."""
+"""The dialogs that take a file of past calibrations, and hand out a probe's own files."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from datetime import tzinfo
 from typing import Any, Final
 
@@ -25,18 +24,16 @@ from homeassistant.util import dt as dt_util
 
 from ..engine.probe_model import ProbeModel
 from ..engine.records import ProbeLog
-from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, Merge, Notice, TableError, merge, read_log_as, rescaled
-from ..engine.tables.errors import notice
+from ..engine.tables import MAX_LOG_BYTES, Dialect, ImportedLog, Merge
 from ..engine.tables.times.zones import zone_named
-from ..engine.tables.values.units import signal_factor
 from ..fleet.download import LINK_LIFE, Download, async_download_link
-from ..helpers import as_text, explain, local_time, refusal, translate
+from ..helpers import as_text, local_time, refusal, translate
 from ..probes.config import CONF_ADVANCED
 from ..probes.probe import Probe
-from ..probes.recording import check_not_future, review
-from ..storage.logbook import Change, adding, marking
 from .base import Input, ProbeFlowBase
 from .fields import choice
+from .import_texts import describe_columns, describe_notice
+from .importing import importing, read_for, try_out
 from .past import describe_record, newest_first
 
 CONF_FILE: Final = "file"
@@ -76,7 +73,7 @@ class FileSteps(ProbeFlowBase):
         if user_input is not None:
             try:
                 imported = await self.hass.async_add_executor_job(self._read, probe, user_input)
-                found, model = await self.hass.async_add_executor_job(_try_out, probe, imported)
+                found, model = await self.hass.async_add_executor_job(try_out, probe, imported)
             except HomeAssistantError as err:
                 error = err
             else:
@@ -85,12 +82,15 @@ class FileSteps(ProbeFlowBase):
 
     async def async_step_confirm_import(self, user_input: Input = None) -> SubentryFlowResult:
         """Save the records that the probe still lacks, and exclude those that they replace."""
-        change = _importing(self._imported, (user_input or {}).get(CONF_REPLACED, ()))
+        replaced = (user_input or {}).get(CONF_REPLACED, ())
+
+        async def save(probe: Probe) -> None:
+            await probe.logbook.async_amend(importing(probe, self._imported, replaced))
 
         async def done() -> SubentryFlowResult:
             return self.async_abort(reason="imported")
 
-        return await self._async_save(lambda probe: probe.logbook.async_amend(change), done)
+        return await self._async_save(save, done)
 
     async def async_step_download(self, user_input: Input = None) -> SubentryFlowResult:
         """Hand out links to the probe's files."""
@@ -114,13 +114,7 @@ class FileSteps(ProbeFlowBase):
             date_order=said.get(CONF_DATE_ORDER),
             decimal=_DECIMAL_MARKS.get(said.get(CONF_DECIMAL)),
         )
-        try:
-            return _in_unit_of(probe, read_log_as(self._upload, dialect, probe.quantity.name))
-        except TableError as err:
-            said = err.placeholders
-            if err.reason == "other_quantity":
-                said = {key: translate(self.hass, "common", f"import_quantity_{name}") for key, name in said.items()}
-            raise refusal(f"table_{err.reason}", **said) from err
+        return read_for(probe, self._upload, dialect)
 
     def _preview(self, probe: Probe, imported: ImportedLog, found: Merge, model: ProbeModel) -> SubentryFlowResult:
         records, earlier = newest_first(found.new), (*found.corrects, *found.alike)
@@ -142,10 +136,10 @@ class FileSteps(ProbeFlowBase):
             skipped=str(imported.skipped),
             first=local_time(min(times)),
             last=local_time(max(times)),
-            columns=as_text(_columns(self.hass, imported)),
+            columns=as_text(describe_columns(self.hass, imported)),
             records=_bullets(lines + ["…"] * (len(records) > MOST_PREVIEWED)),
             reading=_reading_with(probe, model),
-            notices=_bullets([_translated(self.hass, each) for each in imported.notices]),
+            notices=_bullets([describe_notice(self.hass, each) for each in imported.notices]),
             earlier=translate(self.hass, "common", "import_earlier", {"count": str(len(earlier))}) if earlier else "",
         )
 
@@ -167,43 +161,6 @@ def _zone(name: str) -> tzinfo:
     return zone
 
 
-def _in_unit_of(probe: Probe, imported: ImportedLog) -> ImportedLog:
-    unit, wanted = imported.setup.signal_unit, probe.config.unit
-    if (factor := signal_factor(unit, wanted)) is None:
-        raise refusal("import_unit", unit=str(unit), wanted=str(wanted))
-    said = () if factor == 1 else (notice("converted", unit=unit, wanted=wanted),)
-    return replace(imported, log=rescaled(imported.log, factor), notices=imported.notices + said)
-
-
-def _importing(imported: ProbeLog, replaced: Collection[str]) -> Change:
-    def change(log: ProbeLog) -> ProbeLog:
-        new = merge(log, imported).new
-        return adding(*new.calibrations, *new.maintenance)(marking(dict.fromkeys(replaced, True))(log))
-
-    return change
-
-
-def _try_out(probe: Probe, imported: ImportedLog) -> tuple[Merge, ProbeModel]:
-    """Return what the file would change and the model that it would give, unless a record cannot be used."""
-    log = probe.logbook.log
-    found = merge(log, imported.log)
-    new, replaced = found.new, {record.id for record in found.corrects}
-    for record in newest_first(new)[:1]:
-        check_not_future(record.time)
-    _, model = probe.logbook.tried(_importing(imported.log, replaced))
-    # An export is taken whole, with any record that its probe could not use either.
-    typed = () if imported.exported else new.calibrations
-    # A file in another unit can spoil the calibrations that follow it, too.
-    for calibration in (*typed, *(each for each in log.calibrations if each.id not in replaced)):
-        if calibration.id in model.unusable and not (calibration.excluded or calibration.id in probe.model.unusable):
-            try:
-                review(model, calibration)
-            except HomeAssistantError as err:
-                cause = explain(probe.hass, err)
-                raise refusal("import_unusable", time=local_time(calibration.time), cause=cause) from err
-    return found, model
-
-
 def _reading_with(probe: Probe, model: ProbeModel) -> str:
     """Return what the probe would read now, which gives away a file in another unit."""
     raw = probe.live.raw
@@ -212,23 +169,6 @@ def _reading_with(probe: Probe, model: ProbeModel) -> str:
     output = probe.quantity.outputs[0]
     value = f"{found.value:.{output.digits}f} {output.unit or probe.quantity.units[0]}"
     return translate(probe.hass, "common", "import_would_read", {"value": value})
-
-
-def _columns(hass: HomeAssistant, imported: ImportedLog) -> str:
-    if imported.exported:
-        return translate(hass, "common", "import_all_columns")
-    roles = ((*role.partition(":"), heading) for role, heading in imported.columns.items())
-    return ", ".join(
-        f"{translate(hass, 'common', f'import_column_{role}')} {which}".strip() + f" = “{heading}”"
-        for role, _, which, heading in roles
-    )
-
-
-def _translated(hass: HomeAssistant, said: Notice) -> str:
-    placeholders = dict(said.placeholders)
-    if order := placeholders.get("order"):
-        placeholders["order"] = translate(hass, "selector", f"date_order.options.{order}")
-    return translate(hass, "common", f"import_notice_{said.key}", placeholders)
 
 
 def _bullets(lines: list[str]) -> str:

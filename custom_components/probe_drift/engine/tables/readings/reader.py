@@ -189,7 +189,7 @@ def _usable(table: Table, times: Times, column: Column, read: Values) -> NDArray
     _count(table, "Skipped {} with no reading", column, absent & ~unreadable & ~undated)
     _count(table, "Skipped {} whose reading is not a number", column, unreadable & ~undated)
     _count(table, "Skipped {} that repeated another", times.source, repeated)
-    kept = kept[~repeated[kept]]
+    kept = np.delete(kept, repeated[kept])
     clashing = np.zeros(len(values), bool)
     clashing[kept[1:]] = np.diff(times.seconds[kept]) == 0
     _count(table, "Kept {} with the time of another but a different reading", times.source, clashing)

@@ -94,7 +94,7 @@ class Table:
         numbers, rows, count = [], self._rows(body, set(parts)), 0
         while chunk := list(islice(rows, CHUNK)):
             if (count := count + len(chunk)) > max_rows:
-                raise TableError("too_many_rows", limit=f"{max_rows:,}")
+                raise TableError("too_many_rows", limit=max_rows)
             numbers.append(np.array([number for number, _ in chunk]))
             for index, part in parts.items():
                 cells = [row[index] for _, row in chunk]
