@@ -17,7 +17,7 @@ from ..engine.quantity import Quantity
 from ..engine.tables import Setup, write_log, write_series
 from ..helpers import explain, failure
 from ..hindsight.hours import DIGITS, Hours
-from ..probes.config import CONF_ADVANCED, CONF_COEFFICIENT
+from ..probes.config import CONF_ADVANCED, CONF_COEFFICIENT, CONF_CORRECTED
 from ..probes.probe import Probe
 from .manager import FLEET
 from .permissions import may_read
@@ -86,9 +86,9 @@ def _setup(probe: Probe) -> Setup:
         quantity=probe.quantity.name,
         signal_unit=probe.config.unit,
         probe_type=probe.config.probe_type,
-        corrected=" ".join(advanced.get("corrected", ())),
+        corrected=" ".join(advanced.get(CONF_CORRECTED, ())),
         temperature_coefficient=advanced.get(CONF_COEFFICIENT),
-        fixed_temperature=settings.temperature,
+        fixed_temperature=probe.logbook.stand_ins.now("temperature"),
         present_pressure=present.get("pressure"),
         present_salinity=present.get("salinity"),
     )

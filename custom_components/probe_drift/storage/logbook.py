@@ -15,7 +15,7 @@ from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
 from ..engine.probe_model import Check, ProbeModel, ProbeSettings
 from ..engine.quantities import fit_probe
 from ..engine.records import CalibrationRecord, MaintenanceRecord, ProbeLog
-from ..engine.tables import MAX_LOG_BYTES, fits_in_export, write_log
+from ..engine.tables import MAX_LOG_BYTES, Setup, fits_in_export, write_log
 from ..helpers import failure, refusal
 from .entries_file import wait_until_listed
 from .format import in_order
@@ -147,8 +147,11 @@ class Logbook:
         """Move the log of a deleted probe out of the way, with a file that any probe can import."""
 
         def set_aside() -> None:
-            log = self._file.load().log
-            self._file.set_aside(slugify(name), None if log == ProbeLog() else write_log(log, {}))
+            # Until the next save, the file lacks any correction of a setting that stands in.
+            opened = hasattr(self, "settings")
+            log = self.log if opened else self._file.load().log
+            setup = Setup(self.settings.quantity, self.settings.unit) if opened else None
+            self._file.set_aside(slugify(name), None if log == ProbeLog() else write_log(log, {}, setup))
 
         async with self._lock:
             self._removed = True

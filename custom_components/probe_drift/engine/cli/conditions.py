@@ -97,3 +97,11 @@ def warn_if_far(arguments: Namespace, given: Given, log: ProbeLog) -> None:
             say(f"warning: A {name} of {level:.4g} {unit} is far from the calibrations' {nearest:.4g} {unit}. {advice}")
         elif nearest is None and name == "temperature" and level > _HOT and not arguments.temperature_unit:
             say(f"warning: {level:.4g} °C is very warm water. {advice}")
+
+
+def warn_if_reset(fixed: float, log: ProbeLog) -> None:
+    """Remark on a heated tank's temperature that was another at an earlier calibration."""
+    parts = (part for record in log.calibrations for part in (*record.points, record.coefficients) if part)
+    earlier = {part.conditions.temperature for part in parts if "temperature" in part.conditions.assumed}
+    if others := ", ".join(f"{each:g}" for each in sorted(filter(None, earlier - {fixed}))):
+        say(f"warning: The tank was once taken to be at {others} °C. Readings from then need that as --temperature.")

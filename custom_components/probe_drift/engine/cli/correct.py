@@ -18,7 +18,7 @@ from ..records import CalibrationRecord, ProbeLog
 from ..tables import ImportedLog, Readings, Setup, rescaled, write_series
 from ..tables.errors import counted, shown
 from ..tables.values.units import CONDITIONS, signal_factor
-from .conditions import Given, completed, in_force, numbers_given, recorded, usual, warn_if_far
+from .conditions import Given, completed, in_force, numbers_given, recorded, usual, warn_if_far, warn_if_reset
 from .console import CommandError, say
 from .files import load_log, load_readings
 from .plot import Plot
@@ -36,6 +36,8 @@ def run(arguments: Namespace) -> None:
     plot = Plot(arguments.plot) if arguments.plot else None
     imported = load_log(arguments)
     setup = imported.setup
+    if arguments.temperature is None and setup.fixed_temperature is not None:
+        warn_if_reset(setup.fixed_temperature, imported.log)
     _default_to(setup, arguments, quantity)
     output, compensation = _output(arguments, quantity), _compensation(arguments, quantity, setup)
     readings = load_readings(arguments, {n: v for n in CONDITIONS if isinstance(v := getattr(arguments, n), str)})

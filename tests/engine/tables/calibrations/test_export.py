@@ -49,7 +49,10 @@ def random_log(rng):
         return Point(
             kind=kind,
             samples=tuple(pick([-1, 1]) * number() for _ in range(rng.integers(1, 5))),
-            conditions=pick([Conditions(maybe(), maybe(), maybe()), Conditions(number(), guessed=True)]),
+            conditions=replace(
+                pick([Conditions(maybe(), maybe(), maybe()), Conditions(number(), guessed=True)]),
+                assumed=frozenset(name for name in ("temperature", "pressure", "salinity") if rng.integers(2)),
+            ),
             response_time=maybe(),
             accuracy=maybe(),
             resolution=maybe(),
@@ -75,7 +78,7 @@ def random_log(rng):
 
 def plain_log(count=3, samples=3, note="=1+1"):
     def points(day):
-        air, zero = (np.linspace(level, level + 1, samples).tolist() for level in (1600 - day / 30, 10))
+        air, zero = (np.linspace(level, level + 1, samples).tolist() for level in (1600 - day / 32, 10))
         return Point(kind=PointKind.AIR, samples=tuple(air)), Point(kind=PointKind.ZERO, samples=tuple(zero))
 
     return ProbeLog(
@@ -181,14 +184,14 @@ def test_a_download_of_the_first_release_comes_back_whole():
     assert full.points[0] == Point(kind="air", samples=(1499, 1500, 1501), conditions=Conditions(25), resolution=1)
 
 
-def test_an_export_has_no_dust_and_assumed_conditions_come_back_as_plain_ones():
+def test_an_export_has_no_dust():
     conditions = Conditions((70.34 - 32) / 1.8, 845.56, 35.0, assumed=frozenset({"pressure", "salinity"}))
     points = (Point(kind="air", samples=(1.003 * 1000,), conditions=conditions), Point(kind="zero", samples=(13.0,)))
     log = ProbeLog((CalibrationRecord(id="a", time=1e9, points=points),))
     data = write_log(log, fit_probe(log, ProbeSettings()).calibrations)
-    assert max(len(cell) for row in rows_of(data)[1:] for cell in row[1:]) < 10
+    assert max(len(cell) for row in rows_of(data)[1:] for cell in row[1:] if " " not in cell) < 10
     assert back(data).calibrations[0].points[0] == Point(
-        kind="air", samples=(1003,), conditions=Conditions(21.3, 845.56, 35)
+        kind="air", samples=(1003,), conditions=replace(conditions, temperature=21.3)
     )
     assert merge(log, back(data)).new == ProbeLog()
 

@@ -46,7 +46,7 @@ class Setup(NamedTuple):
 _POINT = ("temperature", "pressure", "salinity", "reference", "accuracy", "resolution")
 _LATER = ("guessed_temperature", "response_time")
 NUMBER_COLUMNS = (*_POINT, *COEFFICIENTS, "covariance", "span", "point", *_LATER, *Setup._fields[4:])
-TEXT_COLUMNS = ("kind", "samples", "unit", "settled", "excluded", "note", "id", *Setup._fields[:4])
+TEXT_COLUMNS = ("kind", "samples", "unit", "settled", "excluded", "note", "id", "assumed", *Setup._fields[:4])
 # Every export starts with these. Further columns go after them.
 _HEADINGS = (
     *("time", "kind", "note", "excluded"),
@@ -59,7 +59,7 @@ _HEADINGS = (
 def write_log(log: ProbeLog, derived: Mapping[str, "Calibration"], setup: Setup | None = None) -> bytes:
     """Return a log as CSV that `read_log` turns back into the same log. `derived` is for people, and is not read."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, (*_HEADINGS, *_LATER, *Setup._fields))
+    writer = csv.DictWriter(text, (*_HEADINGS, *_LATER, "assumed", *Setup._fields))
     writer.writeheader()
     records: list[Record] = [*log.maintenance, *log.calibrations]
     once = {name: protected(v) if isinstance(v, str) else v for name, v in (setup or Setup())._asdict().items()}
@@ -163,9 +163,13 @@ def _rows(record: Record) -> Iterator[dict[str, object]]:
 
 
 def _conditions(conditions: Conditions) -> dict[str, object]:
-    """Return what was in force, whether measured or assumed. A guess has a column of its own."""
-    temperature = "guessed_temperature" if conditions.guessed else "temperature"
-    return {temperature: conditions.temperature, "pressure": conditions.pressure, "salinity": conditions.salinity}
+    """Return what was in force, and which of it nothing measured. A guess has a column of its own."""
+    return {
+        "guessed_temperature" if conditions.guessed else "temperature": conditions.temperature,
+        "pressure": conditions.pressure,
+        "salinity": conditions.salinity,
+        "assumed": " ".join(sorted(conditions.assumed)),
+    }
 
 
 def _record(row: DatedRow, quantity: Quantity) -> Record:

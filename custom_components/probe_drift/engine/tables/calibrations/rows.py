@@ -82,8 +82,9 @@ class DatedRow:
         """Return the temperature, pressure and salinity."""
         temperature, guess = self.optional("temperature"), self.optional("guessed_temperature")
         guessed = temperature is None and guess is not None
+        assumed = frozenset(words(self.text("assumed")).split()).intersection(CONDITIONS)
         return Conditions(
-            guess if guessed else temperature, self.optional("pressure"), self.optional("salinity"), guessed=guessed
+            guess if guessed else temperature, self.optional("pressure"), self.optional("salinity"), assumed, guessed
         )
 
     def coefficients(self) -> Coefficients:
