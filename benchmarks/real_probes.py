@@ -13,6 +13,7 @@ from probe_drift import Calibration, CalibrationError, regress
 from .probes import DAY, Floats, Record
 
 FILES = ("sfbay-oxygen.csv", "ooi-calibrations.csv", "quant-no2.csv", "uci-co.csv")
+POND, ELECTRODES = "pond-two-probes.csv", "ph-electrodes.csv"
 
 
 def _table(path: Path, *names: str) -> Iterator[tuple[str, Floats]]:
@@ -67,3 +68,33 @@ def from_factory(path: Path) -> Iterator[Record]:
         for index in range(1, len(history)):
             day = slice(index, index + 1)
             yield Record(history[:index] + history[index + 1 :], times[day], (baseline + sensitivity)[day], np.ones(1))
+
+
+def beside_handheld(path: Path) -> Iterator[Record]:
+    """Calibrate each of a pond's two monitors by every evening's handheld reading, and read it just before the next.
+
+    Mornings are near zero, where they say nothing of the gain. Nobody tells the model of the cleanings.
+    """
+    with path.open(newline="") as file:
+        evenings = [row for row in csv.DictReader(file) if datetime.fromisoformat(row["time"]).hour >= 12]
+    for monitor in ("do_1", "do_2"):
+        rows = [(datetime.fromisoformat(r["time"]).timestamp(), r[monitor], r["reference"]) for r in evenings]
+        times, raw, truth = checks = np.array([row for row in rows if row[1]], float).T
+        calibrations = [Calibration(time, 0, own / true, 0, 0, 0, true, False) for time, own, true in checks.T]
+        yield Record(calibrations, times[1:] - 1, raw[1:], truth[1:])
+
+
+def in_buffers(path: Path, least_days: int) -> Iterator[Record]:
+    """Keep an electrode's calibrations at least so far apart. Just before each, read what it takes for two pH."""
+    for _, (times, ph, millivolts) in _table(path, "reference", "raw"):
+        calibrations: list[Calibration] = []
+        for time in np.unique(times):
+            if not calibrations or time - calibrations[-1].time >= least_days * DAY:
+                calibrations.append(regress(time, ph[times == time], millivolts[times == time], quantity="ph"))
+        if len(calibrations) > 1:
+            readings = [
+                (each.time - 1, each.baseline + each.sensitivity * (level - 7), level)
+                for each in calibrations[1:]
+                for level in (6.5, 8.2)
+            ]
+            yield Record(calibrations, *np.transpose(readings))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .drift import Break, Corrected, Mode, calibration, fit
@@ -42,4 +43,5 @@ def correct(
     """
     priors = quantity_named(quantity).priors
     drift = fit(calibrations, model, priors=priors, breaks=breaks, length=length, learn_length=learn_length)
-    return drift.correct(times, raw, mode)
+    value, std = drift.correct(times, raw, mode)
+    return Corrected(value, np.maximum(std, priors.shared_std, out=std))

@@ -69,7 +69,7 @@ def measured():
 def test_the_filter_is_a_gaussian_process(measured):
     tracker, ahead = Tracker(ONE_PROCESS, measured), np.array([0, 1, 10, 100, 1000.0])
     forecasts = tracker.forecasts()
-    forecasts[:, -1] = np.inf  # The textbook sets no reach.
+    forecasts[:, -2:] = 0.0, np.inf  # The textbook sets no limits.
     for position in range(len(forecasts)):
         so_far = Series(*(column[: position + 1] for column in measured))
         result = evaluate(forecasts, np.full(5, position), ahead)

@@ -4,13 +4,12 @@ With u(t) = (1, 1 − exp(−t/τ) for each τ in TIME_SCALES), the value t days
 
     mean = aᵀu        variance = uᵀF·u + r·t
 
-A forecast is a row of 22 numbers: a (5), the upper triangle of F with each pair of mirrored elements added up (15),
-r, and the reach, which is how far the mean may move from a₀.
+A forecast is a row of 23 numbers: a (5), the upper triangle of F with each pair of mirrored elements added up (15),
+r, and two limits. The variance is at least the least rate times t, and the mean stays within the reach of a₀.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -37,11 +36,10 @@ class Mixture(NamedTuple):
     weights: Sequence[Floats]
     # How many days ahead the forecast is likely to be wanted.
     pace: float
-    reach: float
 
 
 def summarise(mixtures: Sequence[Mixture], hypotheses: Hypotheses, *, backwards: bool = False) -> Floats:
-    """Return the forecast from each mixture, shaped (mixtures, 22), by matching its first two moments.
+    """Return a, F and r for each mixture, shaped (mixtures, 21), by matching its first two moments.
 
     One filter, with the mean m and the covariance P of `process`, forecasts the value (1, τ·u, −v)·x. Its own u and v
     are among the elements of u(t), so that is uᵀG·x for a constant 5×3 matrix G. Averaging over the filters gives
@@ -97,7 +95,7 @@ def summarise(mixtures: Sequence[Mixture], hypotheses: Hypotheses, *, backwards:
     form = over_branches(form + _DISAGREEMENT * apart[:, None] * apart[..., None])
     folded = np.triu(form) + np.tril(form, -1).swapaxes(1, 2)
     rate = over_branches(walk + 2 * slope @ (1 / TIME_SCALES))
-    return np.column_stack([mean, folded[:, *_PAIRS], rate, [mixture.reach for mixture in mixtures]])
+    return np.column_stack([mean, folded[:, *_PAIRS], rate])
 
 
 def evaluate(forecasts: Floats, chosen: Indices, days: Floats) -> tuple[Floats, Floats]:
@@ -123,10 +121,12 @@ def _moments(
     lesser: Callable[[Number, Number], Number],
     greater: Callable[[Number, Number], Number],
 ) -> tuple[Number, Number]:
-    a, b, c, d = u = [-expm1(days / -scale) for scale in _SCALES]
-    products = (a, b, c, d, a * a, a * b, a * c, a * d, b * b, b * c, b * d, c * c, c * d, d * d, days)
-    trend, reach = sum(map(mul, forecast[2:_TERMS], u[1:]), forecast[1] * a), forecast[-1]
+    """Return the mean and the variance by the formulas at the top, with u = (1, a, b, c, d)."""
+    a, b, c, d = (-expm1(days / -scale) for scale in _SCALES)
+    level, ma, mb, mc, md, f, fa, fb, fc, fd, aa, ab, ac, ad, bb, bc, bd, cc, cd, dd, rate, least_rate, reach = forecast
+    trend = ma * a + mb * b + mc * c + md * d
     followed = greater(-reach, lesser(reach, trend))
+    variance = f + a * (fa + aa * a + ab * b + ac * c + ad * d) + b * (fb + bb * b + bc * c + bd * d)
+    variance += c * (fc + cc * c + cd * d) + d * (fd + dd * d) + rate * days
     # The trend may well go on beyond its reach, so what is not followed counts as error.
-    variance = sum(map(mul, forecast[_TERMS + 1 : -1], products), forecast[_TERMS]) + (trend - followed) ** 2
-    return forecast[0] + followed, variance
+    return level + followed, greater(variance + (trend - followed) ** 2, least_rate * days)

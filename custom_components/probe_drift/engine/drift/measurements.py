@@ -74,4 +74,4 @@ class Measurements:
         self, prior: Prior, measured: Flags, values: Floats, noise: Floats, new_level: Flags, new_trend: Flags
     ) -> Series:
         own = self.days[measured], values[measured], noise[measured], new_level[measured], new_trend[measured]
-        return Series.pooled(*own, prior.poor_repeatability)
+        return Series.pooled(*own, prior.scatter(noise[measured]))

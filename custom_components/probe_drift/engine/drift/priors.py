@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .calibration import Number
 from .process import TIME_SCALES, Hypotheses
 from .segments import Floats, Indices
 
@@ -28,6 +29,8 @@ class Prior:
     repeatability: tuple[float, ...]
     understatement: tuple[float, ...]  # a factor on the standard error
     settling: tuple[float, ...]  # in all, however long it takes
+    # The most scatter that calibrating alone explains, beyond the standard error.
+    worst_repeatability: float
     # The chance of each of the process's time scales.
     slope_scales: tuple[float, ...]
     swing_scales: tuple[float, ...]
@@ -63,10 +66,9 @@ class Prior:
             settling=_variances(settling, self.settling) / TIME_SCALES[slope_scales] ** 2,
         )
 
-    @cached_property
-    def poor_repeatability(self) -> float:
-        """Return the variance of repeated calibrations that seven owners in eight do better than."""
-        return float(_variances(np.array([7 / 8]), self.repeatability)[0])
+    def scatter(self, stated: Number) -> Number:
+        """Return the most variance that calibrating alone explains, for a measurement whose samples state some."""
+        return self.worst_repeatability**2 + stated * self.understatement[0] ** 2
 
     def weights(self, pace: float) -> Floats:
         """Return the chance of each hypothesis for a probe that is calibrated every `pace` days.
@@ -90,6 +92,8 @@ class Priors:
     origin: float = 0.0
     # The distance from there that counts as full scale. Without one, each calibration's own span does.
     span: float | None = None
+    # The standard deviation of an error that all calibrations share, and that no number of them removes.
+    shared_std: float = 0.0
 
 
 def _variances(uniform: Floats, quantiles: tuple[float, ...]) -> Floats:

@@ -4,6 +4,7 @@ Each result for a row rests on that row and earlier ones alone, so it is what wa
 """
 
 from bisect import bisect_right
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from .segments import DAY, SITTING, Flags, Floats, Indices
 FIRST_PACE = 7.0
 # How far back a coefficient's movement counts as evidence of a trend, in days.
 _RECENT = 90.0
+# The sittings for which a miss of the forecast is remembered.
+_MISSES = 10
 # Measurements at one sitting that are more standard deviations apart than this did not measure the same thing.
 _AGREEMENT = 3.0
 
@@ -31,18 +34,18 @@ class Series(NamedTuple):
 
     @classmethod
     def pooled(
-        cls, days: Floats, values: Floats, noise: Floats, new_level: Flags, new_trend: Flags, repeatability: float
+        cls, days: Floats, values: Floats, noise: Floats, new_level: Flags, new_trend: Flags, scatter: Floats
     ) -> "Series":
         """Return the series in which measurements at one sitting count as one: their weighted mean.
 
         They share their solution, thermometer and air pressure, so the mean is no surer than the best of them.
-        One that differs by more than its noise and the variance `repeatability` allow starts a sitting of its own.
+        One that differs by more than the variances `scatter` allow starts a sitting of its own.
         """
         values, noise = values.copy(), noise.copy()
-        first, weight = np.arange(len(days)), 1 / (noise + repeatability)
+        first, weight = np.arange(len(days)), 1 / scatter
         for row in np.flatnonzero((np.diff(days) < SITTING / DAY) & ~new_level[1:]) + 1:
             difference = values[row - 1] - values[row]
-            agrees = difference**2 <= _AGREEMENT**2 * (noise[row - 1] + noise[row] + 2 * repeatability)
+            agrees = difference**2 <= _AGREEMENT**2 * (scatter[row - 1] + scatter[row])
             if agrees and days[row] - days[first[row - 1]] < SITTING / DAY:
                 first[row], noise[row] = first[row - 1], min(noise[row - 1], noise[row])
                 weight[row] += weight[row - 1]
@@ -63,6 +66,30 @@ class Series(NamedTuple):
     def pace(self) -> Floats:
         """Return the usual days between sittings."""
         return np.asarray((FIRST_PACE + self.days - self.days[0]) / (self.sitting + 1))
+
+    def habitual(self, squares: Floats) -> Floats:
+        """Return for each row the variance per day that squared misses, shaped (rows,), have lately shown.
+
+        One miss may be an accident, but two are a habit. So this is the largest of the last few, but no more than twice
+        the second. Each is taken over its gap, or over the usual gap if that is longer. A new probe starts afresh.
+        """
+        rates = np.zeros(len(self.days))
+        if np.count_nonzero(squares) < 2:
+            return rates
+        gaps = (self.days - self.days[self.previous]).tolist()
+        recent: dict[int, tuple[float, float]] = {}
+        for row, sitting in enumerate(self.sitting.tolist()):
+            if self.new_trend[row]:
+                recent.clear()
+            elif not self.new_level[row]:
+                recent[sitting] = float(squares[row]), gaps[row]
+            if len(recent) > _MISSES:
+                del recent[min(recent)]
+            if len(recent) > 1:
+                usual = max(median(gap for _, gap in recent.values()), 1.0)
+                *_, second, largest = sorted(square / max(gap, usual) for square, gap in recent.values())
+                rates[row] = min(largest, 2 * second)
+        return rates
 
     def trends(self) -> tuple[Floats, Floats]:
         """Return the slope that each row's segment inherits, and how far the value has lately been seen to move.

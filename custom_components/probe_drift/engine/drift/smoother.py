@@ -59,7 +59,7 @@ class Smoother:
         seen = np.flatnonzero(np.isfinite(self._step_days[:-1])).tolist()
         tracker = Tracker(prior, series, forgets=False, steps_seen=seen)
         self._draws = _draw(tracker, prior.hypotheses)
-        self._trend_kept, self._reaches = tracker.trend_kept, tracker.reaches
+        self._trend_kept, self._limits = tracker.trend_kept, tracker.limits()
         # The mean and the variance, before and after such a step, at the nodes of the gap before each sitting.
         self._curves = np.zeros((2, 2, len(series.days), len(_NODES)))
         self._outward = self._backward(self._forward())
@@ -83,7 +83,10 @@ class Smoother:
         node = np.minimum(position.astype(np.intp), len(_NODES) - 2)
         side = (days >= self._step_days[end]).astype(np.intp)
         low, high = self._curves[:, side, end, node], self._curves[:, side, end, node + 1]
-        mean[~outside], variance[~outside] = low + (position - node) * (high - low)
+        mean[~outside], between = low + (position - node) * (high - low)
+        # The least rate is a random walk's, here pinned at both ends of the gap.
+        pinned = (days - known[end - 1]) * (known[end] - days) / (known[end] - known[end - 1])
+        variance[~outside] = np.maximum(between, self._limits[end, 0] * pinned)
         return mean, variance
 
     def _forward(self) -> list[_Filtered]:
@@ -114,9 +117,9 @@ class Smoother:
         for row in reversed(range(len(passes))):
             state, gain, innovation, precision = passes.pop()
             if row == len(series.days) - 1 or series.new_level[row + 1]:
-                ahead.append(Mixture([_smoothed(state, gradient, curvature)], [weights], pace, self._reaches[row]))
+                ahead.append(Mixture([_smoothed(state, gradient, curvature)], [weights], pace))
             if series.new_level[row]:
-                behind.append(ahead[-1]._replace(states=[_smoothed(state, gradient, curvature)]))
+                behind.append(Mixture([_smoothed(state, gradient, curvature)], [weights], pace))
             if row == 0:
                 break
             gradient[VALUE] += innovation * precision - (gain * gradient).sum(axis=0)
@@ -134,7 +137,8 @@ class Smoother:
             whole, kept = moves[:, -1], self._trend_kept.get(row, 1.0)
             for side in (gradient[:, None], curvature, curvature.swapaxes(0, 1)):
                 side[1:] = kept * whole[2:4, None] * side[1:] + whole[:2, None] * side[VALUE]
-        return np.vstack([summarise(ahead[::-1], hypotheses), summarise(behind[::-1], hypotheses, backwards=True)])
+        moments = np.vstack([summarise(ahead[::-1], hypotheses), summarise(behind[::-1], hypotheses, backwards=True)])
+        return np.column_stack([moments, np.tile(self._limits[self._ends], (2, 1))])
 
     def _bridge(
         self, state: Floats, moves: Floats, step: Floats, gradient: Floats, curvature: Floats

@@ -35,12 +35,16 @@ _PRIOR_SITTINGS = 20
 # A probe changes character, as when it starts to fail. So at each sitting the evidence for each hypothesis fades to
 # this power, and with this chance it is void, which keeps any hypothesis from being ruled out for good.
 _MEMORY, _CHANGE = 0.95, 0.003
+# The first gap tells how fast the owner expects drift. One of fewer days than this is a second try, and does not.
+_SAME_DAY = 0.75
 # No gap counts for more than this many usual ones.
 _LONGEST_GAP = 10.0
 # A step is this much likelier after a fresh start: the probe may be settling, or that start was itself an outlier.
 _AFTER_START = 3.0
 # And this much where the readings have shown one.
 _WHERE_SEEN = 100.0
+# A measurement this many standard deviations from the forecast shows that the hypotheses do not cover the probe.
+_MISSED = 2.5
 _FORECASTS_AT_ONCE = 24
 
 
@@ -70,6 +74,7 @@ class _Candidate(NamedTuple):
     chance: float
     weights: Floats
     parent: Branch
+    miss: float
     event: Event | None
 
 
@@ -83,7 +88,9 @@ class Tracker:
         self.trend_kept: dict[int, float] = {}
         self._lasting_slopes, movements = series.trends()
         # A forecast goes no further than the value has been seen to go.
-        self.reaches = np.minimum(movements, prior.reach)
+        self._reaches = np.minimum(movements, prior.reach)
+        # The innovation of each row that even the branch that explains it best has missed, and else 0.
+        self._misses = np.zeros(len(series.days))
         previous = series.previous
         self._gaps = series.days - series.days[previous]
         # An unusually long gap has left more time for a step.
@@ -99,10 +106,10 @@ class Tracker:
             # A later row of the same sitting replaces the earlier one, so it starts from the same posterior.
             if sitting != latest:
                 before, latest = self.branches, sitting
-            if sitting == 1:
+            if sitting == 1 and self._gaps[row] > _SAME_DAY:
                 before = [Branch(before[0].state, self._prior.weights(float(self._gaps[row])))]
             own = move @ hypotheses.loadings
-            predicted = [branch._replace(state=predict(branch.state, own)) for branch in before]
+            predicted = [Branch(predict(b.state, own), b.weights, b.events, b.counts) for b in before]
             take = self._restart if series.new_level[row] else self._update
             self.branches = take(predicted, row, float(series.values[row]), hypotheses.noise(series.noise[row]))
             yield row
@@ -111,11 +118,17 @@ class Tracker:
         """Run, and return the forecast from each row."""
         paces = np.maximum(self._series.pace, self._prior.horizon)
         mixtures = (
-            Mixture([b.state for b in self.branches], [b.weights for b in self.branches], paces[row], self.reaches[row])
+            Mixture([b.state for b in self.branches], [b.weights for b in self.branches], paces[row])
             for row in self.run()
         )
         batches = iter(lambda: list(islice(mixtures, _FORECASTS_AT_ONCE)), [])
-        return np.vstack([summarise(batch, self._prior.hypotheses) for batch in batches])
+        moments = np.vstack([summarise(batch, self._prior.hypotheses) for batch in batches])
+        return np.column_stack([moments, self.limits()])
+
+    def limits(self) -> Floats:
+        """Return the least rate and the reach of the forecast from each row, shaped (rows, 2), after the run."""
+        unexplained = np.maximum(self._misses**2 - self._prior.scatter(self._series.noise), 0.0)
+        return np.column_stack([self._series.habitual(unexplained), self._reaches])
 
     def weights(self) -> Floats:
         """Return the posterior, shaped (branches, hypotheses)."""
@@ -138,6 +151,7 @@ class Tracker:
         candidates = [item for branch in branches for item in self._explain(branch, row, value, noise)]
         candidates.sort(key=lambda item: -item.chance)
         best, settled = candidates[0], int(self._series.sitting[row]) - _SETTLED_AFTER
+        self._misses[row] = best.miss
         verdict = _verdict(best.parent, settled)
         kept = [
             item
@@ -162,6 +176,7 @@ class Tracker:
         variances = branch.state[VALUE, VALUE] + noise + np.array([[0.0], [size]])
         ordinary, unusual = both = weights * np.exp(-0.5 * innovation**2 / variances) / np.sqrt(variances)
         ordinary_chance, unusual_chance = both.sum(axis=1).tolist()
+        miss = typical if typical**2 * mass > _MISSED**2 * (weights @ variances[0]) else 0.0
 
         # The posterior means of the four chances, under a Dirichlet prior.
         rates = [
@@ -170,10 +185,10 @@ class Tracker:
         ]
         step_rate = rates[2 + upward] * float(self._step_factors[row])
         return [
-            _Candidate((1 - sum(rates)) * ordinary_chance, ordinary, branch, None),
+            _Candidate((1 - sum(rates)) * ordinary_chance, ordinary, branch, miss, None),
             # Twice the rate, since each direction has half of the bell curve.
-            _Candidate(2 * rates[upward] * unusual_chance, unusual, branch, Event(sitting, False, upward, size)),
-            _Candidate(2 * step_rate * unusual_chance, unusual, branch, Event(sitting, True, upward, size)),
+            _Candidate(2 * rates[upward] * unusual_chance, unusual, branch, miss, Event(sitting, False, upward, size)),
+            _Candidate(2 * step_rate * unusual_chance, unusual, branch, miss, Event(sitting, True, upward, size)),
         ]
 
 

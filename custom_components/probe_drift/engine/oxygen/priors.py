@@ -10,6 +10,7 @@ _SENSITIVITY = Prior(
     repeatability=(0.001, 0.006, 0.01, 0.016, 0.05),
     understatement=(1, 1, 2, 6),
     settling=(0.001, 0.005, 0.08, 0.6),
+    worst_repeatability=0.025,
     slope_scales=(0.12, 0.25, 0.35, 0.28),
     swing_scales=(0.25, 0.35, 0.3, 0.1),
     # A sudden rise is mostly a cleaning or a refill. A sudden fall is about as often damage as a hasty air point.
@@ -29,6 +30,7 @@ _BASELINE = Prior(
     repeatability=(0.0003, 0.0012, 0.0025, 0.005, 0.04),
     understatement=(1, 1, 2, 6),
     settling=(0.0001, 0.0002, 0.0005, 0.002, 0.03),
+    worst_repeatability=0.01,
     slope_scales=(0.05, 0.2, 0.4, 0.35),
     swing_scales=(0.25, 0.35, 0.3, 0.1),
     step=(0.015, 0.015),

@@ -17,8 +17,7 @@ _SPAN = PRIORS.span or 1.0
 # All in pH. The errors of a signal are shares of the first.
 _FULL_SCALE = 3.0
 _BUFFER_STD = 0.01
-# Every calibration uses the same ageing bottles, and none shows what the junction adds in the tank's own water.
-_SHARED_STD = 0.025
+_SHARED_STD = PRIORS.shared_std
 _DEFAULT_ACCURACY = 0.05
 # A probe that has just been calibrated reads its buffer this well, however steady its past.
 _BUFFER_ACCURACY = 0.03
