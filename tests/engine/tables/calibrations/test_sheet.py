@@ -129,6 +129,8 @@ def test_a_spreadsheet_s_empty_rows_do_not_count_towards_the_limit():
         ("air", "4.2 µA", "µA"),
         ("100 %", "1612", None),
         ("CAL1_V", "1612", None),
+        ("air_V,zero_V", "1612,10", None),
+        ("air_m_v,zero_m_v", "1612,10", "mV"),
     ],
 )
 def test_a_sheet_names_the_unit_of_its_signals(heading, cell, unit):

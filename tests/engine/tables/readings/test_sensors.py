@@ -34,6 +34,13 @@ def test_sensors_are_told_by_the_shape_of_their_rows(rows):
     assert len(read(long(rows), sensor="all").values) == len(rows)
 
 
+def test_sensors_are_told_apart_with_decimal_commas():
+    rows = (f"21.06.2024 14:0{n};{name};{level + n},5\n" for name, level in (("O2", 95), ("T", 18)) for n in range(3))
+    text = "Zeit;Größe;Wert\n" + "".join(rows)
+    assert refusal(read, text).reason == "several_series"
+    assert read(text, sensor="O2").values.tolist() == [95.5, 96.5, 97.5]
+
+
 def test_sensors_may_be_numbered():
     text = long(sorted(series(1, 80, range(4)) + series(2, 81, range(4))), "tank")
     assert refusal(read, text).placeholders["column"] == "tank"

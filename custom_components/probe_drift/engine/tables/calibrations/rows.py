@@ -14,7 +14,7 @@ from ..text.headings import folded, words
 from ..text.table import Column, Table
 from ..times.posix import TimeColumns, read_times
 from ..values.numerals import is_missing, numeral
-from ..values.parsing import Values, converted, out_of_range, read_values
+from ..values.parsing import Values, beyond_volts, converted, out_of_range, read_values
 from ..values.units import CONDITIONS
 
 COEFFICIENTS = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
@@ -132,6 +132,10 @@ class DatedRows:
     def unit(self, role: str) -> str:
         """Return the unit that a column's heading or cells name."""
         return unit.symbol if role in self._values and (unit := self._values[role].unit) else ""
+
+    def beyond_volts(self, role: str) -> bool:
+        """Return whether a column cannot be in volts."""
+        return beyond_volts(self._values[role].numbers)
 
     def _refuse_undated(self, numeric: list[str]) -> None:
         """Let a row go without a date only if it is a remark, a repeat of the headings, or a total."""

@@ -38,7 +38,9 @@ _MAINTENANCE = (
 def signal_unit(rows: DatedRows, roles: Mapping[str, int]) -> str | None:
     """Return the one unit that a sheet names for its signals, if any."""
     signals = [role for role in roles if role in ("air", "zero", "baseline") or role.startswith((BUFFER, READING))]
-    units = {role: unit for role in signals if (unit := rows.unit(role))}
+    # A zero is small in any unit, so its heading's V is believed only if the other signals bear it out.
+    ruled_out = "V" if any(map(rows.beyond_volts, signals)) else ""
+    units = {role: unit for role in signals if (unit := rows.unit(role)) not in ("", ruled_out)}
     first = next(iter(units.values()), None)
     for role, unit in units.items():
         if unit != first and (row := next((row for row in rows if row.optional(role) is not None), None)):

@@ -12,7 +12,7 @@ from ..errors import TableError
 from ..text.headings import listed, matching, words
 from ..text.table import Column, Table
 from ..times.formats import is_clock, is_date
-from ..values.numerals import is_missing, numeral
+from ..values.numerals import is_missing, likely_value, numeral
 from ..values.units import unit_named
 
 ALL = "all"
@@ -103,7 +103,7 @@ class Sensors:
         """Return whether a column's names stand for several sensors, rather than for states of one."""
         if len(names := self._names(label, rows)) < 2 or self._is_named(label):
             return len(names) > 1
-        values = np.array([(numeral(c) or (np.nan,))[0] for part in self._readings.chunks() for c in part.tolist()])
+        values = np.array([likely_value(cell) for part in self._readings.chunks() for cell in part.tolist()])
         rows = rows & np.isfinite(values + self._times())
         codes = {name: code for code, name in enumerate(names)}
         groups = np.array([codes.get(cell, -1) for chunk in label[rows].chunks() for cell in chunk.tolist()])

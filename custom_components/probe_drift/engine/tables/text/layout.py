@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import TableError
 from ..times.components import find_parts
 from ..times.formats import is_date
-from ..values.numerals import numeral
+from ..values.numerals import likely_value, numeral
 from ..values.units import is_unit
 from .headings import names_elapsed, names_time
 
@@ -89,9 +89,7 @@ def time_likeness(cell: str) -> int:
     """Return 3 for a date, 2 for a number as large as a timestamp, 1 for a possible serial date, and otherwise 0."""
     if is_date(cell):
         return 3
-    if (number := numeral(cell)) is None:
-        return 0
-    value = number.with_comma if number.mark == "," else number.with_point
+    value = likely_value(cell)
     if value >= EPOCH_SECONDS[0] or 19700101 <= value <= 20991231:
         return 2
     return int(SERIAL_DAYS[0] <= value <= SERIAL_DAYS[1])

@@ -175,11 +175,10 @@ class Table:
         if any(cells[width:]):
             return bool(splits) or len(row) != len(usual)
         # A logger may end each row with a separator. Empty columns that decimal commas pushed out look much the same.
-        pushed = len(row) > width + 1 or not cells[width - 1] or len(row) != len(usual)
-        points = any("." in cell and numeral(cell) for cell in cells)
-        return (
-            pushed and not points and self.dialect.decimal != "." and sum(map(str.isdigit, splits)) >= len(row) - width
-        )
+        headings_end_so = self.headings[-1] == f"column {width}"
+        pushed = len(row) > width + 1 or not cells[width - 1] or len(row) != len(usual) or headings_end_so
+        points = self.dialect.decimal == "." or any("." in cell and numeral(cell) for cell in cells)
+        return pushed and not points and sum(map(str.isdigit, splits)) >= len(row) - width
 
 
 def _then_none(rows: Iterator[Row]) -> Iterator[Row | None]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..errors import TableError, notice
 from ..text.layout import EPOCH_SECONDS, SERIAL_DAYS
 from ..text.table import TEXT, Body, Column, Table
-from ..values.numerals import numeral
+from ..values.numerals import likely_value
 from .components import spelled_clock, spelled_date, split_parts, with_colons
 from .date_order import full_year, midnights, read_days
 from .formats import read_fields
@@ -168,8 +168,7 @@ def _number(cell: str) -> float:
     try:
         value = float(cell)
     except ValueError:
-        number = numeral(cell)
-        value = math.nan if number is None else number.with_comma if number.mark == "," else number.with_point
+        value = likely_value(cell)
     return value if abs(value) < 1e20 else math.nan
 
 

@@ -70,6 +70,12 @@ def numeral(cell: str) -> Numeral | None:
     return Numeral(point, comma, symbol) if math.isfinite(point) or math.isfinite(comma) else None
 
 
+def likely_value(cell: str) -> float:
+    """Return a cell as a number, with a decimal point unless it proves a comma, or NaN."""
+    number = numeral(cell)
+    return math.nan if number is None else number.with_comma if number.mark == "," else number.with_point
+
+
 def proven_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that some cell can only be read with."""
     return {number.mark for cell in cells if (number := numeral(cell)) and number.mark}

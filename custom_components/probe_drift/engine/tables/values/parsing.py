@@ -54,13 +54,18 @@ def read_values(table: Table, column: Column, condition: str | None = None, *, s
         start += len(chunk)
     large = np.unique(numbers[np.abs(numbers) >= (_SMALLEST_SENTINEL if sentinels else math.inf)])
     numbers[np.isin(numbers, [value for value in large.tolist() if is_sentinel(value)])] = np.nan
-    if (np.abs(numbers) > _MOST_VOLTS).mean() > 0.5:
+    if beyond_volts(numbers):
         stated = [each for each in stated if each.symbol != "V"]
     # Above numbers with decimals, "0.1 °C" is their resolution.
     scale = 1 if unit or scale_in(label) == 1 or (numbers[np.isfinite(numbers)] % 1).any() else scale_in(label)
     if scale > 1:
         table.notices.append(notice("scaled", column=column.heading, scale=scale))
     return Values(numbers / scale, unreadable, unit_named(unit) or next(iter(stated), None), scale)
+
+
+def beyond_volts(numbers: NDArray[np.float64]) -> bool:
+    """Return whether most of a column's numbers are too large for a probe's signal in volts."""
+    return bool((np.abs(numbers) > _MOST_VOLTS).sum() > np.isfinite(numbers).sum() / 2)
 
 
 def converted(column: Column, values: Values, condition: str) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:

@@ -33,7 +33,7 @@ CONDITIONS = {
     "salinity": Condition("g/kg", SALINITY_RANGE),
 }
 
-# Every spelling, in the form that `folded` gives.
+# Every spelling, in the form that `folded` gives. Tools that tidy headings turn "mV" into "m_v".
 UNITS = {
     spelling: unit
     for unit, others in {
@@ -41,8 +41,8 @@ UNITS = {
         Unit("m°C", "temperature", 0.001): "mdegc",
         Unit("°F", "temperature", 5 / 9, -160 / 9): "f,deg f,degf,fahrenheit",
         Unit("K", "temperature", 1, -273.15): "kelvin",
-        Unit("hPa", "pressure"): "mbar,mbars,mb,millibar,millibars,hectopascal,hectopascals",
-        Unit("kPa", "pressure", 10): "kilopascal,kilopascals",
+        Unit("hPa", "pressure"): "h pa,mbar,mbars,mb,millibar,millibars,hectopascal,hectopascals",
+        Unit("kPa", "pressure", 10): "k pa,kilopascal,kilopascals",
         Unit("Pa", "pressure", 0.01): "pascal,pascals",
         Unit("bar", "pressure", 1000): "bars",
         Unit("dbar", "pressure", 100): "decibar,decibars",
@@ -54,7 +54,7 @@ UNITS = {
         Unit("mS/cm", "conductivity"): "ms cm",
         Unit("µS/cm", "conductivity", 0.001): "us/cm,us cm,μs cm",
         Unit("V", "voltage"): "volt,volts",
-        Unit("mV", "voltage", 1e-3): "millivolt,millivolts",
+        Unit("mV", "voltage", 1e-3): "millivolt,millivolts,m v",
         Unit("µV", "voltage", 1e-6): "microvolts",
         Unit("mA", "current", 1e-3): "milliamps",
         Unit("µA", "current", 1e-6): "ua",
