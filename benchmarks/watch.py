@@ -1,16 +1,20 @@
-"""What the watch on the water gains, on simulated probes in simulated waters.
+"""What the watch on the water gains, on simulated probes in simulated and real waters.
 
 Half of the probes fail. Each figure is divided by that of calibrating every 14 days with the same model, so lower is
 better. The owner calibrates 12 hours after being asked.
 """
 
 import argparse
+import csv
+from collections import defaultdict
 from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
-from probe_drift import Calibration, correct, next_calibration, regress
+from probe_drift import Calibration, correct, next_calibration, regress, solubility
 
 from .probes import DAY, START, Floats, wander
 from .tables import markdown
@@ -56,6 +60,29 @@ WATERS: dict[str, Series] = {
     "Tank, loses a fifth for good": lambda rng: tank(rng) * (1 - 0.2 * np.clip((DAYS - 60) / rng.uniform(1, 20), 0, 1)),
     "Pond": pond,
 }
+
+
+# Public records, which are not part of the project: the file, and the air pressure there in hPa.
+REAL_WATERS = {"Real river": ("logan-river-do.csv", 850.0), "Real fish ponds": ("fish-ponds.csv", 1013.0)}
+
+
+def recorded(path: Path, pressure: float) -> Series:
+    """Return a file's % saturation by the hour. Its sites follow one another, and each life starts anywhere."""
+    sites = defaultdict(list)
+    with path.open(newline="") as file:
+        for row in csv.DictReader(file):
+            time = datetime.fromisoformat(f"{row.get('time') or row['datetime']}Z").timestamp()
+            oxygen, degrees = float(row["do"] or 0), float(row.get("temperature") or row.get("temp") or "nan")
+            if oxygen > 0 and 0 <= degrees < 40:
+                sites[row.get("pond")].append((time, oxygen, degrees))
+    parts = []
+    for rows in sites.values():
+        times, milligrams, temperature = np.transpose(sorted(rows))
+        # Whole days, so that the next site's nights fall where this one's did.
+        hours = np.arange(np.ceil(times[0] / DAY) * 24, times[-1] // DAY * 24) * DAY / 24
+        parts.append(np.interp(hours, times, 100 * milligrams / solubility(temperature, 0, pressure)))
+    whole = np.concatenate(parts)
+    return lambda rng: np.resize(np.roll(whole, -24 * rng.integers(len(whole) // 24)), len(DAYS))
 
 
 def _after(rng: np.random.Generator) -> Floats:
@@ -105,14 +132,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=4, help="simulated lives of each probe in each water")
     parser.add_argument("--seed", type=int, default=2026)
+    parser.add_argument("--data", type=Path, help=f"a folder with {', '.join(n for n, _ in REAL_WATERS.values())}")
+    parser.add_argument("--only", default="", help="only the waters that have this in their name")
     args = parser.parse_args()
     if args.repeats < 1:
         parser.error("--repeats must be 1 or more")
+    waters = dict(WATERS)
+    for name, (file, pressure) in REAL_WATERS.items() if args.data else ():
+        if not (args.data / file).is_file():
+            parser.error(f"{args.data} lacks {file}")
+        waters[name] = recorded(args.data / file, pressure)
     seeds = range(args.seed, args.seed + args.repeats)
     fixed = lives(tank, seeds, watched=False)
     rows = [
         [name, *(lives(water, seeds, watched=True) / fixed).tolist()]
-        for name, water in tqdm(WATERS.items(), "Waters", leave=False, disable=None)
+        for name, water in tqdm(waters.items(), "Waters", leave=False, disable=None)
+        if args.only in name
     ]
     print(markdown(["Water", "Squared error", "Time over 10 % off", "Calibrations", "Same, sound probes"], rows))
 
