@@ -21,8 +21,9 @@ from homeassistant.helpers.selector import BooleanSelector, EntitySelector, Enti
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..const import CONF_CHANNEL
+from ..coordinator import read_entity
 from ..engine.inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, plausible_temperature
-from ..helpers import refusal
+from ..helpers import refusal, translate
 from ..probes.conditions import Surroundings
 from ..probes.config import (
     CONDITIONS,
@@ -177,8 +178,8 @@ async def async_with_water(
         # What stands in until the sensor is heard. Sea water's errs low.
         salinity = surroundings.measure(CONF_SALINITY)
         new[CONF_SALINITY][CONF_VALUE] = SEA_SALINITY if salinity is None else salinity
-    if config.neighbour and config.neighbour == config.channel:
-        raise refusal("own_reference", entity_id=config.neighbour)
+    if config.neighbour:
+        _check_neighbour(hass, config, config.neighbour)
     return new
 
 
@@ -200,6 +201,15 @@ def with_earlier(probe: Probe, data: Mapping[str, Any], channels: Channels, *, c
         if spans:
             new[name] = {**new.get(name, {}), CONF_EARLIER: [span._asdict() for span in spans]}
     return new
+
+
+def _check_neighbour(hass: HomeAssistant, config: ProbeConfig, entity_id: str) -> None:
+    if entity_id == config.channel:
+        raise refusal("own_reference", entity_id=entity_id)
+    quantity, reading = PROBE_TYPES[config.probe_type], read_entity(hass, entity_id)
+    if reading.value is not None and quantity.unit_named(reading.unit or "") is None:
+        units = f" {translate(hass, 'common', 'or')} ".join(sorted(quantity.units))
+        raise refusal("reference_unit", entity_id=entity_id, units=units)
 
 
 def _may_be_asleep(hass: HomeAssistant, source: ConditionSource) -> bool:

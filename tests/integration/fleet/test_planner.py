@@ -10,8 +10,8 @@ from pytest_homeassistant.common import async_capture_events
 
 from simulator import Settable
 
-from ..dialogs import Dialog
 from ..home import START
+from .watched import calibrate_ph, ph_probe, rule
 
 STEADY = (1500, 1501, 1499, 1500, 1501, 1500)
 ERRATIC = (1500, 1380, 1420, 1250, 1300, 1130)
@@ -28,10 +28,6 @@ async def hours_pass(home, hours, *probes):
         for probe in probes:
             await probe.feed(1000)
         await home.wait(hours=1)
-
-
-def rule(probe):
-    return probe.entity("next_calibration").attributes["rule"]
 
 
 @pytest.fixture
@@ -102,11 +98,6 @@ async def test_the_budget_and_the_options_span_all_entries(home, serve):
         await erratic.poll()
         await hours_pass(home, 1, steady)
     assert erratic.number("calibration_interval") < 10 < steady.number("calibration_interval") <= 40
-
-
-async def test_the_longest_interval_cannot_be_the_shorter(home, pond):
-    dialog = await (await Dialog.options(home.hass, pond.entry)).submit(interval=90, advanced={})
-    assert "cannot be shorter" in dialog.error
 
 
 @pytest.mark.parametrize("model", ["matern", "rq", "rbf", "stepwise", "linear"])
@@ -181,3 +172,15 @@ async def test_a_change_of_time_zone_moves_nothing(home, pond):
     await home.hass.config.async_update(time_zone="Pacific/Auckland")
     await home.restart()
     assert (pond.state("next_calibration"), await pond.calibrations()) == before
+
+
+@pytest.mark.parametrize(("tolerance", "tolerance_ph", "first"), [(2, 1.0, "Pond"), (50, 0.05, "Reef")])
+async def test_unlike_probes_share_the_budget_by_their_own_tolerances(home, tolerance, tolerance_ph, first):
+    pond, reef = await with_past(await home.add_sensor_probe("Pond"), STEADY), await ph_probe(home)
+    for days_ago in range(70, -1, -14):
+        await calibrate_ph(reef, days_ago)
+    await home.set_options(tolerance=tolerance, tolerance_ph=tolerance_ph, advanced={"learning_rate": 1})
+    await home.wait(hours=1)
+    needy, easy = (pond, reef) if first == "Pond" else (reef, pond)
+    assert needy.number("calibration_interval") < 9
+    assert easy.number("calibration_interval") > 30

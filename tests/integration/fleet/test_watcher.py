@@ -15,7 +15,21 @@ from probe_drift import next_calibration, regress
 
 from ..dialogs import Dialog
 from ..hindsight.recorded import DAY, HOUR, NOW, downloaded, give_past, hold
-from .watched import AIR, calibrate, changed, hours_pass, rule, set_advanced, settled_in, tank, wild
+from .watched import (
+    AIR,
+    calibrate,
+    calibrate_ph,
+    changed,
+    hours_pass,
+    millivolts,
+    ph_probe,
+    rule,
+    set_advanced,
+    settled_in,
+    swell,
+    tank,
+    wild,
+)
 
 UNUSUAL = {("unusual_reading", "Pond")}
 
@@ -152,10 +166,9 @@ async def test_water_that_is_back_from_a_long_fall_is_soon_trusted_again(home):
     assert probe.status == "ok"
 
 
-@pytest.mark.parametrize(("unit", "per_percent"), [("%", 1.05), ("mg/L", 0.085)])
-async def test_a_neighbour_shows_a_fault_that_a_wild_pond_hides(home, unit, per_percent):
+async def test_a_neighbour_shows_a_fault_that_a_wild_pond_hides(home):
     async def beside(days_ago):
-        await home.set("sensor.other", round(per_percent * float(wild(days_ago)), 2), unit)
+        await home.set("sensor.other", round(0.085 * float(wild(days_ago)), 2), "mg/L")
 
     await beside(0.0)
     probe = await settled_in(home, wild, advanced={"neighbour": "sensor.other"})
@@ -173,17 +186,18 @@ async def test_a_neighbour_shows_a_fault_that_a_wild_pond_hides(home, unit, per_
 
 
 @pytest.mark.parametrize(
-    ("state", "unit"), [("unavailable", "%"), (0, "%"), (900, "%"), (20, "°C"), (80, None), ("stale", "%")]
+    ("state", "unit"), [(80, "%"), ("unavailable", "%"), (0, "%"), (900, "%"), (20, "°C"), (80, None), ("stale", "%")]
 )
-async def test_a_neighbour_that_cannot_be_believed_is_not_kept(home, state, unit):
+async def test_a_neighbour_is_kept_only_while_it_can_be_believed(home, state, unit):
     await home.set("sensor.other", 80, "%")
     probe = await home.add_sensor_probe("Pond", advanced={"neighbour": "sensor.other"})
     await calibrate(probe)
+    await home.wait(hours=2)
     if state != "stale":
         await home.set("sensor.other", state, unit)
-    await home.wait(hours=2)
     await hold(probe, 1200, 65)
-    assert not len(Archive(storage_folder(home.hass), probe.id, "sensor.other").read(NOW + 2 * HOUR))
+    kept = Archive(storage_folder(home.hass), probe.id, "sensor.other").read(NOW + 2 * HOUR)["raw"].tolist()
+    assert kept == ([80] if (state, unit) == (80, "%") else [])
 
 
 async def test_an_hour_reads_no_more_of_a_long_archive_than_of_a_short_one(home):
@@ -194,3 +208,29 @@ async def test_an_hour_reads_no_more_of_a_long_archive_than_of_a_short_one(home)
         await hours_pass(probe, 2, tank)
     # A record has 64 bytes.
     assert 0 < sum(len(call.args[0]) for call in parsed.call_args_list) / 64 < 2 * 365 * 24
+
+
+async def test_a_neighbour_must_measure_the_same_thing(home, pond):
+    await home.set("sensor.other", 25, "°C")
+    assert "must be % or mg/L" in (await set_advanced(pond, neighbour="sensor.other")).error
+    assert "this very probe" in (await set_advanced(pond, neighbour="sensor.pond_raw")).error
+
+
+@pytest.mark.parametrize("step", [0, -0.3])
+async def test_a_ph_that_moves_raises_a_doubt_but_a_steady_one_vouches_for_nothing(home, step):
+    def ph(days_ago):
+        return 8.2 + 0.08 * np.sin(2 * np.pi * days_ago) + swell(days_ago, 0.01, 3) + step * (days_ago < 2)
+
+    reef = await ph_probe(home)
+    await home.set_options(tolerance_ph=0.15)
+    for days_ago in range(90, 0, -14):
+        await calibrate_ph(reef, days_ago)
+    await reef.feed(millivolts(ph(0.0)))
+    await give_past(reef, 50, lambda days_ago: millivolts(ph(days_ago)))
+    assert reef.number("ph") == pytest.approx(ph(0.0), abs=0.01)
+    if step:
+        text = (await Dialog.repair(home.hass, "unusual_reading", reef)).text
+        assert (size_in(text), "Check it in a buffer" in text) == (pytest.approx(0.3, abs=0.04), True)
+        assert 0.3 < reef.number("ph_uncertainty") < 0.45
+    else:
+        assert (home.repairs, reef.days_to_go, rule(reef)) == (set(), 8, "budget")

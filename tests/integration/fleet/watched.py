@@ -61,3 +61,16 @@ async def set_advanced(probe, **advanced):
 
 def rule(probe):
     return probe.entity("next_calibration").attributes["rule"]
+
+
+def millivolts(ph):
+    """Return an ideal electrode's signal at 25 °C."""
+    return -59.16 * (ph - 7)
+
+
+async def ph_probe(home):
+    return await home.add_sensor_probe("Reef", raw=round(millivolts(8.2), 2), probe_type="ph_electrode")
+
+
+async def calibrate_ph(probe, days_ago=None, offset=0.0):
+    await probe.record(days_ago, samples=[offset + millivolts(ph) for ph in (7, 10.01)], buffers=[7, 10.01])

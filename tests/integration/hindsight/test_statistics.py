@@ -19,7 +19,8 @@ from custom_components.probe_drift.hindsight import statistics as publishing
 from custom_components.probe_drift.storage.logbook import storage_folder
 from simulator import Probe, Tank
 
-from ..home import START
+from ..fleet.watched import calibrate_ph, millivolts, ph_probe
+from ..home import AT_25, NO_WATER, START
 from .recorded import DAY, HOUR, NOW, archive_of, give_past, hold, listed, means, published, settle
 
 
@@ -337,3 +338,30 @@ async def test_ninety_days_of_an_ageing_probe_have_under_half_the_error_in_hinds
     assert errors[1].mean() < errors[0].mean() / 2
     assert errors[1, :120].mean() < errors[0, :120].mean() / 2
     assert await recorded() == kept
+
+
+async def test_a_ph_probe_has_a_history_too(home):
+    reef = await ph_probe(home)
+    await calibrate_ph(reef, 20)
+    hours = await give_past(reef, 20, lambda days_ago: millivolts(8.2) + 0.3 * (20 - days_ago))
+    assert (await published(reef, "ph"))[hours[-1]][0] == pytest.approx(8.1, abs=0.01)
+
+    await calibrate_ph(reef, offset=6)
+    assert [row[0] for row in (await published(reef, "ph")).values()] == pytest.approx([8.2] * 480, abs=0.03)
+    assert await listed(home.hass) == {f"probe_drift:{reef.id.lower()}_ph": ("Reef pH in hindsight", None)}
+    home.hass.config_entries.async_remove_subentry(reef.entry, reef.id)
+    assert await listed(home.hass) == {}
+
+
+@pytest.mark.parametrize(
+    ("water", "milligrams"),
+    # Air-saturated water holds 8.26 mg/L at 25 °C, 9.09 at 20 °C, and 6.77 at 25 °C if it is the sea's.
+    [({"salinity": {"source": "sea"}}, 6.77), ({"temperature": {"source": "fixed", "value": 20}}, 9.09)],
+)
+@pytest.mark.parametrize("past", ["change", "correction"])
+async def test_the_past_takes_new_conditions_only_as_a_correction(pond, water, milligrams, past):
+    await hold(pond, 1203, 65)
+    dialog = await (await pond.open("settings")).submit(name="Pond", probe_type="dfrobot")
+    await dialog.submit(**NO_WATER | {"temperature": AT_25} | water, past=past)
+    expected = 0.8 * (milligrams if past == "correction" else 8.26)
+    assert (await published(pond, "dissolved_oxygen"))[NOW][0] == pytest.approx(expected, abs=0.02)

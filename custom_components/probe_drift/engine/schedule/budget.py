@@ -14,8 +14,6 @@ _DAY = 86400.0
 _WORTHWHILE = 0.75
 # With fewer calibrations than this a probe is new: its forecast error is mostly the prior's.
 _NEW = 3
-# The prior's excess fades only by this many. For each that is lacking, the error may pass the tolerance by a share.
-_KNOWN, _ALLOWANCE = 8, 0.1
 # No date of ours comes sooner than these shares of the initial interval: in general, and for a new probe.
 _SOONEST, _SOONEST_WHILE_NEW = 0.2, 0.5
 # A limit that is out of reach never asks daily, however short the initial interval.
@@ -113,11 +111,12 @@ def allocate(
     return result
 
 
-def due(drift: DriftModel, rate: float, settings: ScheduleSettings, *, put_off: bool = True) -> Due:
+def due(drift: DriftModel, rate: float, settings: ScheduleSettings, *, put_off: bool = True, slack: float = 1) -> Due:
     """Return when a probe that `allocate` gave `rate` is next due.
 
     The budget's date stands if the forecast error is then between three quarters of the tolerance and all of it.
-    Otherwise it moves to the nearer of those two moments, but to a later one only with `put_off`.
+    Otherwise it moves to the nearer of those two moments, but to a later one only with `put_off`, and to an earlier
+    one only for an error of `slack` times the tolerance.
     """
     if not drift.calibrations:
         raise ValueError("A probe that was never calibrated has no due date")
@@ -129,7 +128,7 @@ def due(drift: DriftModel, rate: float, settings: ScheduleSettings, *, put_off: 
         budget = max(budget, _SOONEST * settings.initial_interval)
     interval, unreachable = budget, False
     if settings.tolerance is not None:
-        interval, unreachable = _within_tolerance(drift, budget, settings.scale.std(settings.tolerance), settings)
+        interval, unreachable = _within_tolerance(drift, budget, settings, slack)
     if not put_off:
         interval = min(interval, budget)
     rule = Rule.BUDGET if interval == budget else Rule.TOLERANCE
@@ -138,9 +137,9 @@ def due(drift: DriftModel, rate: float, settings: ScheduleSettings, *, put_off: 
     return Due(drift.calibrations[-1].time + interval, rule, unreachable)
 
 
-def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: ScheduleSettings) -> tuple[float, bool]:
+def _within_tolerance(drift: DriftModel, budget: float, settings: ScheduleSettings, slack: float) -> tuple[float, bool]:
     """Return the interval under a limit on the forecast error, and whether the limit is out of reach."""
-    count = drift.sittings
+    count, limit = drift.sittings, settings.scale.std(settings.tolerance)
     soonest = min(budget, settings.initial_interval * (_SOONEST_WHILE_NEW if count < _NEW else _SOONEST))
     if drift.doubts_latest:
         return soonest, False
@@ -149,7 +148,7 @@ def _within_tolerance(drift: DriftModel, budget: float, limit: float, settings: 
         # A calibration is still worth asking for once it would halve the error.
         limit = max(limit, 2 * drift.forecast(0.0)[0])
         soonest = max(soonest, min(budget, _SOONEST_IN_VAIN))
-    allowed = limit * (1 + _ALLOWANCE * max(_KNOWN - count, 0)) if count >= _NEW else limit
+    allowed = limit * slack if count >= _NEW else limit
     if unreachable or drift.forecast(budget)[0] > allowed:
         return _crossing(drift, allowed, soonest, budget), unreachable and count > _NEW
     if drift.learns_drift:

@@ -31,6 +31,9 @@ _STEADY, _UNSTEADY = 0.7, 1.0
 _KNOWN_AFTER, _FORGOTTEN_AFTER = 10 * _LOOKS_A_DAY, 3 * DAY
 # Such water would itself show an error of the tolerance, so the forecast is held only to this multiple of it.
 _LENIENCY = 1.25
+# A young probe's forecast is mostly the prior's fear of a fault, which the water would show. For each calibration
+# that it lacks of this many, the forecast may pass the tolerance by a share.
+_KNOWN, _SLACK = 8, 0.1
 # A signal whose daily range falls below this share of the usual one may be stuck.
 _STUCK = 0.05
 # A step takes this long to reach the middle half of a day.
@@ -61,7 +64,7 @@ def watched_due(drift: DriftModel, rate: float, settings: ScheduleSettings, look
     vouched = look.vouches and settings.scale.steadiness_vouches
     if vouched and settings.tolerance:
         settings = replace(settings, tolerance=_LENIENCY * settings.tolerance)
-    planned = due(drift, rate, settings, put_off=vouched)
+    planned = due(drift, rate, settings, put_off=vouched, slack=1 + _SLACK * max(_KNOWN - drift.sittings, 0))
     if look.doubt is None:
         return planned
     return planned._replace(time=min(planned.time, look.doubt.raised), rule=Rule.WATCH)
