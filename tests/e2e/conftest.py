@@ -4,26 +4,46 @@ import pytest
 from playwright.async_api import expect
 
 from demo.browser import open_browser, open_page
+from demo.client import ENTRIES
 from demo.configuration import ROOT, link_integration
 from demo.instance import Instance
+from demo.owner import DOMAIN
 from demo.waiting import PATIENCE
-from simulator import ESPHomeLogger, Probe, Tank, Thermometer
+from simulator import Tank, Thermometer
 
 from .dialogs import Dialog
-from .pond import CHANNEL, RESPONSE_TIME
+from .pond import CHANNEL, RESPONSE_TIME, BriskLogger, RestlessProbe
 
 expect.set_options(timeout=PATIENCE * 1000)
 
+# Files run side by side, so the ones that take longest go first.
+LONGEST = ("test_first_calibration", "test_durability", "test_card", "test_demo")
 
-@pytest.fixture
-async def instance(tmp_path):
-    """A new, running instance with the integration installed but not yet added."""
-    folder = tmp_path / "config"
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: (*LONGEST, item.path.stem).index(item.path.stem))
+
+
+@pytest.fixture(scope="module")
+async def shared_instance(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("config")
     link_integration(folder)
     async with Instance(folder) as running:
         yield running
+
+
+@pytest.fixture
+async def instance(shared_instance):
+    """A running instance with the integration installed but not added. A file's tests take turns with one."""
+    earlier = len(shared_instance.log)
+    yield shared_instance
     # pytest shows this only for a test that failed.
-    print(running.log)
+    print(shared_instance.log[earlier:])
+    if shared_instance.pid is None:
+        await shared_instance.start()
+    client = shared_instance.client
+    for entry in await client.request("GET", f"{ENTRIES}/entry?domain={DOMAIN}"):
+        await client.request("DELETE", f"{ENTRIES}/entry/{entry['entry_id']}")
 
 
 @pytest.fixture(scope="session")
@@ -65,10 +85,10 @@ def dialog(page, screenshot):
 
 @pytest.fixture
 def pond_probe():
-    return Probe("stable", Tank(saturation=80), response_time=RESPONSE_TIME)
+    return RestlessProbe("stable", Tank(saturation=80), response_time=RESPONSE_TIME)
 
 
 @pytest.fixture
 async def pond_logger(pond_probe):
-    async with ESPHomeLogger({CHANNEL: pond_probe, "Water Temp": Thermometer(pond_probe.tank)}) as logger:
+    async with BriskLogger({CHANNEL: pond_probe, "Water Temp": Thermometer(pond_probe.tank)}) as logger:
         yield logger

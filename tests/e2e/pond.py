@@ -1,12 +1,29 @@
 """One simulated probe in a real Home Assistant, set up without the browser."""
 
+import math
 import time
 
 from demo.owner import DOMAIN, add_probe, add_source, set_poll_interval
+from simulator import ESPHomeLogger, Probe
 
 NAME = "Pond"
 CHANNEL = "DO Raw"
 RESPONSE_TIME = 3
+
+
+class BriskLogger(ESPHomeLogger):
+    """Gives a quick probe as many samples in its response time as the settling needs."""
+
+    update_interval = 0.25
+
+
+class RestlessProbe(Probe):
+    """Cannot settle while `restless`, so that a point lasts as long as a test needs, on any machine."""
+
+    restless = False
+
+    def measure(self):
+        return super().measure() + self.restless * 0.1 * (1 + math.sin(2 * time.time()))
 
 
 async def add_pond(client, logger):
