@@ -39,9 +39,13 @@ def judge(logbook: Logbook, record: CalibrationRecord, job: MaintenanceRecord | 
     time = max(record.time, model.last_calibration or 0.0)
     # After maintenance the earlier signal is another probe's.
     comparable = tank.signal is not None and job is None
+    health = model.health(time)
+    # A first calibration is itself the "when new", and would call any probe as good as new.
+    if health and not health.nearly_spent and len(model.calibrations) == 1:
+        health = None
     return Judgement(
         reviewed,
-        health=model.health(time),
+        health=health,
         tank=model.read(time, tank.signal or 0.0, tank.conditions) if comparable else None,
         slowing=slowing(log) if any(point.response_time for point in record.points) else None,
     )

@@ -40,6 +40,7 @@ async def test_a_first_calibration_is_measured_reviewed_and_takes_effect(home):
     assert (await measure(probe, dialog, 15)).step == "review"
     assert "Sensitivity: 14.8" in dialog.text
     assert " ± 0.00 " not in dialog.text
+    assert "membrane" not in dialog.text
     assert await probe.calibrations() == []
     assert {0.0, 1.0} < {event.data["progress"] for event in progress}
 
