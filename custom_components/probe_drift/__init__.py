@@ -19,6 +19,7 @@ from .fleet.download import DownloadView
 from .fleet.manager import FLEET, Fleet
 from .fleet.removal import async_forget_removed
 from .fleet.renames import async_follow_renames
+from .flows.reconnecting import async_reopen_dialogs
 from .services import async_setup_services
 from .storage.state import StateStore
 
@@ -54,6 +55,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: ProbeDriftConfigEntry) -
     if isinstance(source, LoggerCoordinator):
         async_heed_logger(source, hass.data[FLEET])
     await hass.data[FLEET].async_start(entry)
+    await async_reopen_dialogs(hass, entry)
     first_poll = entry.async_create_background_task(hass, source.async_refresh(), "probe_drift first poll")
     await asyncio.wait([first_poll], timeout=FIRST_POLL_WAIT)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)

@@ -3,7 +3,6 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
-from datetime import timedelta
 from typing import Any, Final, override
 
 import probatio
@@ -11,11 +10,11 @@ from homeassistant.config_entries import SubentryFlowResult
 from homeassistant.const import CONF_ENTITY_ID
 from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig, TextSelector
 
 from ..const import MINUTE
 from ..engine.records import Point
+from ..fleet.manager import FLEET
 from ..helpers import as_text, phrase, refusal, say
 from ..probes.calibrator import Calibrator
 from ..probes.config import CONF_TEMPERATURE, CONF_UNIT
@@ -26,6 +25,7 @@ from ..probes.sampling import feels_temperature, standards_of
 from ..probes.view import progress, words
 from .base import Input, ProbeFlowBase
 from .fields import SENSOR, choice, number
+from .reconnecting import FORMER_ID, async_keep_reminding
 from .water import shown_temperature, typed_temperature
 
 CONF_SIGNAL: Final = "signal"
@@ -33,8 +33,6 @@ CONF_NOTE: Final = "note"
 CONF_READING: Final = "reading"
 CONF_ACCURACY: Final = "accuracy"
 CONF_STANDARD: Final = "standard"
-# A browser that was offline when a measurement ended has missed the news, and would show its progress for good.
-REMIND_EVERY: Final = timedelta(seconds=3)
 
 type Act = Callable[[Calibrator], Awaitable[None]]
 
@@ -47,6 +45,17 @@ class PointSteps(ProbeFlowBase, ABC):
     _revision = 0
     _waiting: asyncio.Task[None] | None = None
     _stop_reminding: CALLBACK_TYPE | None = None
+    _given_id = ""
+
+    @property
+    @override
+    def flow_id(self) -> str:
+        """Return the id by which the browser knows this dialog, also from before a restart."""
+        return str(self.context.get(FORMER_ID, self._given_id))
+
+    @flow_id.setter
+    def flow_id(self, given: str) -> None:
+        self._given_id = given
 
     @abstractmethod
     async def _async_show(self, calibrator: Calibrator) -> SubentryFlowResult:
@@ -72,7 +81,7 @@ class PointSteps(ProbeFlowBase, ABC):
     @callback
     @override
     def async_remove(self) -> None:
-        self._async_stop_reminding()
+        self._async_end_ring()
         if self._calibrator and self._calibrator.run is self._run is not None:
             self._calibrator.async_leave()
 
@@ -139,6 +148,9 @@ class PointSteps(ProbeFlowBase, ABC):
             self._waiting = self.hass.async_create_background_task(
                 self._async_wait(calibrator), "probe_drift progress", eager_start=False
             )
+        if run.shown_in != self.flow_id:
+            run.shown_in = self.flow_id
+            calibrator.probe.store.async_save_soon()
         # The text must not change: the browser would rebuild the dialog and forget the progress.
         minutes = str(max(round(2 * calibrator.probe.response_time / MINUTE), 1))
         return self.async_show_progress(
@@ -160,24 +172,26 @@ class PointSteps(ProbeFlowBase, ABC):
                 calibrator.waiters.discard(changed)
         self.async_update_progress(1.0)
 
+    async def async_step_reopened(self, probe_id: str) -> SubentryFlowResult:
+        """Stand in for a dialog that was showing its ring before a restart."""
+        calibrator = self._calibrator = self.hass.data[FLEET].calibrator(probe_id)
+        self._new_channel, self._run = calibrator.probe.config.channel, calibrator.run
+        self._revision = calibrator.revision if calibrator.measurement else -1
+        return await self.async_step_measure()
+
     async def async_step_measure(self, user_input: Input = None) -> SubentryFlowResult:
         """Show progress until the point has been measured."""
         assert self._calibrator is not None
         assert self._run is not None
         if self._calibrator.revision == self._revision:
             return self._progress(self._calibrator, self._run)
-
-        @callback
-        def remind(_: object) -> None:
-            self.async_notify_flow_changed()
-
-        self._async_stop_reminding()
-        self._stop_reminding = async_track_time_interval(self.hass, remind, REMIND_EVERY, cancel_on_shutdown=True)
+        # A browser that is offline now misses the news.
+        self._stop_reminding = self._stop_reminding or async_keep_reminding(self.hass, self.async_notify_flow_changed)
         return self.async_show_progress_done(next_step_id="measured")
 
     async def async_step_measured(self, user_input: Input = None) -> SubentryFlowResult:
         """Go on from a measurement."""
-        self._async_stop_reminding()
+        self._async_end_ring()
         return await self._async_do()
 
     async def async_step_accept_unsettled(self, user_input: Input = None) -> SubentryFlowResult:
@@ -207,7 +221,9 @@ class PointSteps(ProbeFlowBase, ABC):
         return self._form("reference", fields, values=user_input, error=error, probe=as_text(probe.name))
 
     @callback
-    def _async_stop_reminding(self) -> None:
+    def _async_end_ring(self) -> None:
+        if self._run and self._run.shown_in == self.flow_id:
+            self._run.shown_in = None
         if self._stop_reminding:
             self._stop_reminding()
             self._stop_reminding = None

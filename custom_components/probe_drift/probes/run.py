@@ -63,6 +63,8 @@ class Run:
     ahead: MaintenanceKind | None = None
     ahead_note: str = ""
     outcome: Outcome = Outcome.NOTHING
+    # The id of the dialog that waits for the present point to be measured.
+    shown_in: str | None = None
 
     def as_stored(self) -> dict[str, Any]:
         """Return plain data."""
