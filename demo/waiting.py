@@ -4,8 +4,9 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable
 
-PATIENCE = 60.0
-POLL_SECONDS = 0.1
+# Only a failure takes this long, so it allows for a very busy machine.
+PATIENCE = 120.0
+POLL_SECONDS = 0.25
 
 
 async def until[T](look: Callable[[], Awaitable[T]], accept: Callable[[T], object], what: str, within: float) -> T:

@@ -1,12 +1,12 @@
 """Home Assistant's dialogs in the browser, used as an owner uses them."""
 
-import re
 from itertools import count
 
 from playwright.async_api import expect
 
 INTEGRATION_PAGE = "/config/integrations/integration/probe_drift"
 PHONE = {"width": 390, "height": 844}
+SAVE = "Save It takes effect"
 
 
 class Dialog:
@@ -66,7 +66,7 @@ class Dialog:
 
     async def save_and_put_back(self, probe):
         await self.sees("Save this calibration?", "review")
-        await self.press(re.compile("Save It takes effect"))
+        await self.press(SAVE)
         await self.sees("Put the probe back", "put-back")
         probe.move("tank")
         await self.press("It is back in the water")

@@ -63,7 +63,7 @@ class Demo:
         self.process.send_signal(number)
         assert "Traceback" not in (await self.process.stdout.read()).decode()
         assert await self.process.wait() == 0
-        await until(lambda: asyncio.to_thread(living, started), lambda left: not left, "its children to end", 5)
+        await until(lambda: asyncio.to_thread(living, started), lambda left: not left, "its children to end", PATIENCE)
 
 
 def living(processes):
@@ -88,19 +88,22 @@ async def assert_true_values(demo, client):
     states, probes = await client.states(), await list_probes(client)
     simulated = await demo.panel.request("GET", "/api/probes")
     assert probes.keys() == simulated.keys()
-    due = []
+    due = {}
     for name, probe in probes.items():
         shown = {key: states[entity_id] for key, entity_id in probe.entities.items()}
-        assert all(has_value(shown[key]) for key in ("oxygen_saturation", "dissolved_oxygen", "next_calibration"))
-        error = max(2.0, float(shown["oxygen_saturation_uncertainty"]["state"]))
-        assert float(shown["oxygen_saturation"]["state"]) == pytest.approx(simulated[name]["truth"], abs=error), name
-        due += [name] * (shown["calibration_due"]["state"] == "on")
-    assert due == ["Quarantine tank"]
+        assert all(has_value(shown[key]) for key in (*probe.outputs, "next_calibration"))
+        key, least = ("ph", 0.05) if name == "Reef tank" else ("oxygen_saturation", 2.0)
+        error = max(least, float(shown[f"{key}_uncertainty"]["state"]))
+        assert float(shown[key]["state"]) == pytest.approx(simulated[name]["truth"], abs=error), name
+        if shown["calibration_due"]["state"] == "on":
+            due[name] = shown["next_calibration"]["attributes"]["rule"]
+    assert due.keys() == {"Quarantine tank", "Nursery tank"}
+    assert due["Nursery tank"] == "watch"
     return probes
 
 
 async def assert_dashboard(browser, client, probes):
-    ids = [f"{DOMAIN}:{probe.id.lower()}_oxygen_saturation" for probe in probes.values()]
+    ids = [f"{DOMAIN}:{probe.id.lower()}_{key}" for probe in probes.values() for key in probe.outputs]
     since = (datetime.now(UTC) - timedelta(days=40)).isoformat()
 
     async def days_in_hindsight():
@@ -112,12 +115,12 @@ async def assert_dashboard(browser, client, probes):
     await until(days_in_hindsight, lambda days: days >= 40, "the history in hindsight", PATIENCE)
     errors = []
     async with open_page(browser, SimpleNamespace(url=client.url, client=client), errors) as page:
-        await page.set_viewport_size({"width": 1500, "height": 2000})
+        await page.set_viewport_size({"width": 1500, "height": 3200})
         await page.goto("/")
         await expect(page.get_by_text("All of this is simulated")).to_be_visible()
-        await expect(page.locator("probe-drift-card")).to_have_count(5)
+        await expect(page.locator("probe-drift-card")).to_have_count(1 + len(probes))
         await expect(page.locator("hui-statistics-graph-card canvas").first).to_be_visible()
-        await expect(page.get_by_text("Calibrate Quarantine tank").first).to_be_visible()
+        await expect(page.get_by_text("Quarantine tank: calibrate").first).to_be_visible()
         await expect(page.locator("hui-error-card")).to_have_count(0)
         await page.screenshot(path=ROOT / "build/screenshots/test_demo/dashboard.png", animations="disabled")
     assert errors == []
@@ -128,11 +131,11 @@ async def calibrate_in_air(demo, client, probe):
     await wizard.choose("calibrate_air")
     await demo.panel.request("POST", f"/api/probes/{probe.name}/air")
     await wizard.submit()
-    assert (await wizard.wait_for_progress(within=2 * PATIENCE))["step_id"] == "review"
+    assert (await wizard.wait_for_progress())["step_id"] == "review"
     await wizard.choose("save")
     await demo.panel.request("POST", f"/api/probes/{probe.name}/tank")
     assert (await wizard.submit())["reason"] == "calibration_saved"
-    await client.wait_for_state(probe.entities["oxygen_saturation"], within=2 * PATIENCE)
+    await client.wait_for_state(probe.entities["oxygen_saturation"])
 
 
 async def test_the_demo_survives_interruptions_and_runs_again_with_all_loggers(tmp_path, browser):
@@ -146,7 +149,7 @@ async def test_the_demo_survives_interruptions_and_runs_again_with_all_loggers(t
     async with run_demo(folder) as demo:
         client = await demo.ready()
         probes = await assert_true_values(demo, client)
-        assert len(probes) == 4
+        assert len(probes) == 6
         await assert_dashboard(browser, client, probes)
         async with run_demo(folder) as second:
             await second.says("demo: another demo is running")

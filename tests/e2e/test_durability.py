@@ -84,10 +84,15 @@ async def test_a_restart_in_mid_wizard_does_not_publish_the_zero_solution(instan
         assert not has_value(await client.state(saturation))
         await asyncio.sleep(1)
     assert float((await client.state(pond.entities["raw_signal"]))["state"]) < 0.05
-    assert (await client.state(pond.entities["status"]))["state"] == "settling"
-    assert await open_repairs(client) == ["check_position"]
+    assert (await client.state(pond.entities["status"]))["state"] == "calibrating"
 
+    wizard = await client.subentry_flow(pond.entry_id, "probe", reconfigure=pond.id)
+    await wizard.choose("continue")
+    assert (await wizard.wait_for_progress())["step_id"] == "review"
+    await wizard.choose("save")
+    assert [each["kind"] for each in await stored_calibrations(client, pond)] == ["zero_and_air"] * 2
     pond_probe.move("tank")
+    await wizard.submit()
     assert float((await client.wait_for_state(saturation))["state"]) == pytest.approx(pond_probe.truth, rel=0.02)
     assert await open_repairs(client) == []
     assert instance.problems() == []

@@ -32,7 +32,7 @@ WATCH_PROGRESS = """dialog => new Promise(resolve => {
 
 
 async def measure_in_air(dialog, probe):
-    await dialog.sees("Put the probe in moist air", "air")
+    await dialog.sees("Hold it in a jar", "air")
     probe.move("air")
     await dialog.press("Measure")
     await expect(dialog.box.locator("ha-progress-ring")).to_be_visible()

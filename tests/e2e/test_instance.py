@@ -12,22 +12,22 @@ from playwright.async_api import expect
 
 from demo.client import ApiError
 from demo.configuration import HOST, ROOT, link_integration
-from demo.instance import Instance, InstanceError
-from demo.waiting import until
+from demo.instance import START_SECONDS, Instance, InstanceError
+from demo.waiting import PATIENCE, until
 
 from .processes import has_ended
 
 
-async def add_template_sensor(client):
+async def add_template_sensor(client, name):
     flow = await client.config_flow("template")
     await flow.choose("sensor")
-    step = await flow.submit({"name": "Twice", "state": "{{ states('sensor.source') | float(0) * 2 }}"})
+    step = await flow.submit({"name": name, "state": "{{ states('sensor.source') | float(0) * 2 }}"})
     return step["result"]["entry_id"]
 
 
 async def test_serves_the_frontend_and_the_api_on_loopback_alone(instance, page, console_errors, screenshot):
     client = instance.client
-    entry_id = await add_template_sensor(client)
+    entry_id = await add_template_sensor(client, "Twice")
     await client.set_state("sensor.source", 21)
     await client.wait_for_state("sensor.twice", lambda state: state["state"] == "42.0")
     options = await client.options_flow(entry_id)
@@ -37,7 +37,7 @@ async def test_serves_the_frontend_and_the_api_on_loopback_alone(instance, page,
         await client.call("nothing.here")
 
     await page.goto("/config/integrations/dashboard")
-    await expect(page.get_by_text("Backup", exact=True).first).to_be_visible(timeout=60_000)
+    await expect(page.get_by_text("Backup", exact=True).first).to_be_visible()
     await screenshot("integrations")
     assert console_errors == []
     await page.evaluate("console.error('noticed')")
@@ -50,7 +50,7 @@ async def test_serves_the_frontend_and_the_api_on_loopback_alone(instance, page,
     assert not components & {"default_config", "dhcp", "met", "ssdp", "zeroconf"}
 
     await client.call("system_log.write", {"message": "probe_drift complains", "level": "warning"})
-    await until(lambda: asyncio.to_thread(instance.problems, "complains"), bool, "the warning", 10)
+    await until(lambda: asyncio.to_thread(instance.problems, "complains"), bool, "the warning", PATIENCE)
 
 
 async def test_reports_an_integration_s_blocking_calls_and_deprecations(tmp_path):
@@ -71,20 +71,14 @@ async def async_setup(hass, config):
     assert "DeprecationWarning" in problems
 
 
-async def test_keeps_its_token_and_data_through_a_kill_and_a_restart(instance):
+async def test_keeps_its_token_and_data_through_a_kill_and_a_restart_of_its_own(instance):
     client = instance.client
     killed = instance.pid
     await instance.kill()
     assert not psutil.pid_exists(killed)
 
     await instance.start()
-    await add_template_sensor(client)
-    await instance.restart()
-    assert (await client.wait_for_state("sensor.twice"))["state"] == "0"
-
-
-async def test_comes_back_when_it_restarts_itself(instance):
-    client = instance.client
+    await add_template_sensor(client, "Kept")
     await client.set_state("sensor.not_kept", 1)
     with suppress(aiohttp.ClientError):
         await client.call("homeassistant.restart")
@@ -93,8 +87,9 @@ async def test_comes_back_when_it_restarts_itself(instance):
         with suppress(aiohttp.ClientError, ApiError):
             return await client.state("sensor.not_kept") is None
 
-    await until(has_restarted, bool, "the restart", 120)
+    await until(has_restarted, bool, "the restart", START_SECONDS)
     assert instance.pid is not None
+    assert (await client.wait_for_state("sensor.kept"))["state"] == "0"
 
 
 async def test_ends_when_its_parent_is_killed(tmp_path):
@@ -118,7 +113,7 @@ asyncio.run(main())
         parent.kill()
         await parent.wait()
 
-    await until(lambda: asyncio.to_thread(has_ended, orphan), bool, "the orphan to end", 30)
+    await until(lambda: asyncio.to_thread(has_ended, orphan), bool, "the orphan to end", PATIENCE)
 
 
 def test_refuses_a_port_in_use(tmp_path):

@@ -20,10 +20,10 @@ async def pond(instance, page, dialog, pond_probe, pond_logger):
     added = await add_pond(instance.client, pond_logger)
     await page.set_viewport_size(PHONE)
     await dialog.open_probe_menu("Calibrate in air and zero solution")
-    await dialog.sees("Put the probe in moist air", "air")
+    await dialog.sees("Hold it in a jar", "air")
     pond_probe.move("air")
     await dialog.press("Measure")
-    await dialog.sees("Put the probe in zero solution", "zero")
+    await dialog.sees("sodium sulfite", "zero")
     pond_probe.move("zero")
     pond_probe.restless = True
     await dialog.press("Measure")
@@ -46,7 +46,7 @@ async def settle(probe, logger):
 async def assert_saves_the_true_line(instance, dialog, pond, probe):
     await dialog.save_and_put_back(probe)
     (saved,) = await stored_calibrations(instance.client, pond)
-    assert [(point["kind"], point.get("settled", True)) for point in saved["points"]] == [("air", True), ("zero", True)]
+    assert [(point["kind"], point["settled"]) for point in saved["points"]] == [("air", True), ("zero", True)]
     assert saved["sensitivity"] == pytest.approx(probe.sensitivity_at(time.time()), rel=0.005)
     assert saved["baseline"] == pytest.approx(probe.baseline_at(time.time()), abs=0.005)
     value = await instance.client.wait_for_state(pond.entities["oxygen_saturation"])
@@ -76,11 +76,10 @@ async def test_it_continues_after_a_reload(instance, page, dialog, pond, pond_pr
     assert console_errors == []
 
 
-async def test_it_continues_after_a_restart(instance, page, dialog, pond, pond_probe, pond_logger):
+async def test_it_continues_after_a_restart(instance, dialog, pond, pond_probe, pond_logger):
     await instance.restart()
     await settle(pond_probe, pond_logger)
-    await page.wait_for_function(f"{HASS}.connected")
-    await page.wait_for_timeout(5000)
-    await dialog.picture("restarted")
+    # The dialog that was open moves on by itself, and any other can take over.
+    await dialog.sees("Save this calibration?", "restarted")
     await dialog.open_probe_menu(re.compile("^Continue"))
     await assert_saves_the_true_line(instance, dialog, pond, pond_probe)

@@ -10,7 +10,7 @@ from playwright.async_api import expect
 from demo.client import has_value
 from demo.waiting import PATIENCE, until
 
-from .dialogs import INTEGRATION_PAGE
+from .dialogs import INTEGRATION_PAGE, PHONE, SAVE
 from .pond import add_pond, record_calibration, stored_calibrations
 
 
@@ -38,31 +38,31 @@ async def test_reference_surprise_and_service(instance, pond, pond_probe, dialog
     await dialog.tick("%")
     await dialog.press("Next")
     await dialog.sees("Sensitivity:", "reference-review")
-    await dialog.press(re.compile("^Save"))
-    await dialog.sees("saved and in effect", "reference-saved")
+    await dialog.press(SAVE)
+    await dialog.sees("The calibration is saved", "reference-saved")
     await dialog.finish()
 
     await dialog.open_probe_menu(re.compile("^Calibrate in air The"))
     await dialog.field("Signal").fill("1.2")
     await dialog.press("Measure")
-    await dialog.sees("differs from the forecast", "surprise")
-    await dialog.press("I serviced the probe")
+    await dialog.sees("not what was expected", "surprise")
+    await dialog.press("I did some maintenance")
     await dialog.sees("What did you do?", "serviced")
     await dialog.press("Next")
-    await dialog.press("Leave without saving")
+    await dialog.press("Discard")
     await dialog.sees("Nothing was saved", "discarded")
     await dialog.press("It is back in the water")
     await dialog.sees("The old calibration stays", "nothing-saved")
     await dialog.finish()
     assert [each["kind"] for each in await stored_calibrations(client, pond)] == ["zero_and_air", "reference"]
 
-    await dialog.open_probe_menu("Service the probe")
+    await dialog.open_probe_menu("Clean, refill or replace")
     await dialog.tick("New membrane")
-    await dialog.sees("Measure in air first", "service")
+    await dialog.sees("Calibrate first", "service")
     await dialog.press("Next")
     await dialog.field("Signal").fill("1.5")
     await dialog.press("Measure")
-    await dialog.press(re.compile("^Save"))
+    await dialog.press(SAVE)
     await dialog.sees("Take your time", "do-service")
     await dialog.press("Done")
     await dialog.sees("no value until it has been calibrated again", "recalibrate")
@@ -70,6 +70,26 @@ async def test_reference_surprise_and_service(instance, pond, pond_probe, dialog
     await dialog.press("It is back in the water")
     await dialog.sees("Calibrate the probe to get its value back", "service-saved")
     await client.wait_for_state(pond.entities["status"], lambda state: state["state"] == "uncalibrated")
+
+
+async def test_the_device_page_has_two_buttons_and_a_link_to_the_rest(instance, pond, page, dialog):
+    async def press(name, status):
+        await page.locator("hui-button-entity-row").filter(has_text=name).get_by_role("button", name="Press").click()
+        await instance.client.wait_for_state(pond.entities["status"], lambda state: state["state"] == status)
+
+    await page.set_viewport_size(PHONE)
+    await page.goto(f"/config/devices/device/{pond.device_id}")
+    await press("Calibrate", "calibrating")
+    await dialog.picture("calibrating")
+    await press("Back in the water", "ok")
+    await press("Calibrate", "calibrating")
+    await page.get_by_role("link", name="Visit").click()
+    gear = page.get_by_role("button", name="Calibrate or change probe")
+    await expect(gear).to_be_visible()
+    await dialog.picture("the-rest")
+    await gear.click()
+    await dialog.press(re.compile("^Continue"))
+    await dialog.sees("Hold it in a jar", "continued")
 
 
 async def test_import_exclude_and_download(instance, pond, page, dialog, tmp_path):
@@ -99,7 +119,7 @@ async def test_import_exclude_and_download(instance, pond, page, dialog, tmp_pat
     await dialog.open_probe_menu("Download data")
     await dialog.sees("Download as CSV", "download")
     files = {}
-    for link in ("Calibrations and services", "Corrected history"):
+    for link in ("Calibrations and maintenance", "Corrected history"):
         async with page.expect_download() as started:
             await dialog.box.get_by_role("link", name=link).click()
         download = await started.value
@@ -111,7 +131,7 @@ async def test_import_exclude_and_download(instance, pond, page, dialog, tmp_pat
 async def test_settings_options_and_the_action_editor(instance, pond, page, dialog):
     client = instance.client
     await dialog.open_probe_menu("Probe settings")
-    await dialog.sees("None is lost", "settings")
+    await dialog.sees("No calibration is lost", "settings")
     await dialog.press("Next")
     await expect(dialog.field("Value").first).to_have_value("25")
     await dialog.picture("water-fixed")
@@ -123,9 +143,7 @@ async def test_settings_options_and_the_action_editor(instance, pond, page, dial
     await dialog.box.locator("ha-selector-select").filter(has_text="measures the water").first.click()
     await page.get_by_role("option", name="Water Temp: 25 °C").click()
     await expect(page.get_by_role("option")).to_have_count(0)
-    await dialog.press("Salinity")
-    await dialog.box.get_by_text("A fixed value", exact=True).last.click()
-    await dialog.field("Value").fill("35")
+    await dialog.tick("Sea water")
     await dialog.picture("water-salinity")
     await dialog.press("Submit")
     await dialog.sees("successful", "settings-saved")
