@@ -15,18 +15,21 @@ from tqdm import tqdm
 
 from probe_drift import Mode, correct
 from probe_drift.drift import fit
+from probe_drift.oxygen.priors import PRIORS
 
 from .probes import DAY, HOUR, START, Floats, Habits, Probe, Record
 from .tables import markdown
 
 _READINGS_A_CALIBRATION = 24
 SIZES = (100, 1000, 10000)
+# scikit-learn's optimiser takes more steps on some data than on other.
+PROBES = ("fast ageing", "steady", "settling in", "fouling", "wandering", "sudden loss")
 
 
-def record(calibrations: int, days: float, readings: int) -> Record:
-    """Return an ageing probe with evenly spaced calibrations."""
+def record(calibrations: int, days: float, readings: int, shape: str = "fast ageing") -> Record:
+    """Return a probe with evenly spaced calibrations."""
     rng = np.random.default_rng(2026)
-    probe = Probe(rng, "fast ageing", days, points=readings)
+    probe = Probe(rng, shape, days, points=readings)
     times = START + days * DAY * np.arange(calibrations) / calibrations
     return Record([probe.calibrate(rng, when, Habits()) for when in times], probe.times, probe.raw, probe.truth)
 
@@ -67,16 +70,17 @@ def with_scikit_learn(run: Record) -> Floats:
 
 
 def against_scikit_learn() -> str:
-    """Time the paper's online run: 12,186 readings and 40 calibrations in 406 hours."""
-    run = record(40, 406 / 24, 12186)
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        peer, expected = seconds(partial(with_scikit_learn, run)), with_scikit_learn(run)
-    rows = [["scikit-learn, Matérn-200", f"{peer * 1e3:.0f}", "1", ""]]
-    for model in ("matern", "adaptive"):
-        work = partial(correct, run.times, run.raw, run.calibrations, model)
-        own, difference = seconds(work), np.median(np.abs(work().value - expected))
-        rows.append([model, f"{own * 1e3:.0f}", f"{peer / own:.1f}", f"{difference:.1g}"])
-    return markdown(["Model", "CPU ms", "Times faster", "Median difference, % saturation"], rows)
+    """Time the paper's online run, 12,186 readings and 40 calibrations in 406 hours, on several probes."""
+    rows = []
+    for shape in tqdm(PROBES, "Probes", leave=False, disable=None):
+        run = record(40, 406 / 24, 12186, shape)
+        matern, adaptive = (partial(correct, run.times, run.raw, run.calibrations, m) for m in ("matern", "adaptive"))
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            peer, expected = seconds(partial(with_scikit_learn, run)), with_scikit_learn(run)
+        cells = [f"{own * 1e3:.0f} ({peer / own:.0f})" for own in (seconds(adaptive), seconds(matern))]
+        rows.append([shape, f"{peer * 1e3:.0f}", *cells, f"{np.median(np.abs(matern().value - expected)):.1g}"])
+    headings = ["Probe", "scikit-learn, CPU ms", "adaptive (times faster)", "matern (times faster)"]
+    return markdown([*headings, "matern from scikit-learn, % saturation"], rows)
 
 
 def scaling(sizes: tuple[int, ...]) -> str:
@@ -87,7 +91,7 @@ def scaling(sizes: tuple[int, ...]) -> str:
         return [partial(correct, run.times, run.raw, run.calibrations, model, mode) for run in runs]
 
     cases: dict[str, list[Callable[[], object]]] = {
-        "adaptive, fit alone": [partial(fit, run.calibrations) for run in runs],
+        "adaptive, fit alone": [partial(fit, run.calibrations, priors=PRIORS) for run in runs],
         "adaptive, online": corrections("adaptive", "online"),
         "adaptive, offline": corrections("adaptive", "offline"),
         "matern, offline": corrections("matern", "offline"),

@@ -125,6 +125,8 @@ class AdaptiveModel(DriftModel):
         return _in_raw_units(baseline, variance, min(variance, shared), sensitivity, log_variance, scale, turn)
 
     def _estimate(self, times: Floats, anchors: Indices, mode: Mode) -> Moments[Floats]:
+        if mode == "online" and _online_start(int(anchors.min())) == self._block:
+            return self._online.moments(times, anchors)
         table = np.empty((5, len(times)))
         columns = cache(self._segments.columns)
         for block, members in groups(_online_start(anchors) if mode == "online" else anchors // _OFFLINE_BLOCK):

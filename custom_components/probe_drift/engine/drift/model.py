@@ -117,7 +117,9 @@ class DriftModel(ABC):
         known = anchors >= 0
         table = np.full((5, flat.size), np.nan)
         if known.any():
-            table[:, known] = self._estimate(flat[known], anchors[known], mode)
+            # Row by row is several times quicker than one masked assignment.
+            for row, values in zip(table, self._estimate(flat[known], anchors[known], mode), strict=True):
+                row[known] = values
         baseline, sensitivity, baseline_var, sensitivity_var, covariance = table.reshape(5, *times.shape)
         return baseline, sensitivity, baseline_var, sensitivity_var, covariance
 

@@ -96,9 +96,9 @@ def start(hypotheses: Hypotheses) -> Floats:
 def predict(state: Floats, move: Floats) -> Floats:
     """Return the state after a gap: m ← A·m and P ← A·P·Aᵀ + Q. `move` is one of `transitions` times the loadings."""
     state = state.copy()
-    state[VALUE] += move[0] * state[SLOPE] + move[1] * state[SWING]
+    state[VALUE] += np.einsum("i...,ij...->j...", move[:2], state[1:])
     state[1:] *= move[2:4, None]
-    state[:, VALUE] += move[0] * state[:, SLOPE] + move[1] * state[:, SWING]
+    state[:, VALUE] += np.einsum("j...,ij...->i...", move[:2], state[:, 1:3])
     state[:, 1:3] *= move[2:4]
     state[:, :3] += move[4:].reshape(3, 3, *move.shape[1:])
     return state

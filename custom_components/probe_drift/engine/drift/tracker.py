@@ -10,6 +10,9 @@ e = y − m₀, of variance S = P₀₀ + R, and may be one of three things:
 J is the variance of such an event. Each explanation is a branch, with its own bank of filters and these products,
 normalised, as its weights. Only the few likeliest branches live on, so the work for a measurement is constant.
 
+A row's forecast is `summarise` of its branches, within two limits. Its reach is how far the value has lately moved.
+Its least rate of variance is what recent misses have shown, for a probe that is wilder than any hypothesis.
+
 This is Magill's multiple-model estimator (1965) within Harrison and Stevens's multi-process model ("Bayesian
 forecasting", 1976), pruned as in multiple hypothesis tracking.
 """
@@ -45,7 +48,7 @@ _AFTER_START = 3.0
 _WHERE_SEEN = 100.0
 # A measurement this many standard deviations from the forecast shows that the hypotheses do not cover the probe.
 _MISSED = 2.5
-_FORECASTS_AT_ONCE = 24
+_FORECASTS_AT_ONCE = 48
 
 
 class Event(NamedTuple):
@@ -115,7 +118,7 @@ class Tracker:
             yield row
 
     def forecasts(self) -> Floats:
-        """Run, and return the forecast from each row."""
+        """Run, and return the forecast from each row, shaped (rows, 23): see `forecast`."""
         paces = np.maximum(self._series.pace, self._prior.horizon)
         mixtures = (
             Mixture([b.state for b in self.branches], [b.weights for b in self.branches], paces[row])
@@ -167,16 +170,17 @@ class Tracker:
         mass = float(weights.sum())
         if self._forgets:
             weights = weights**_MEMORY
-            weights = (1 - _CHANGE) * mass / weights.sum() * weights + _CHANGE * mass / len(weights)
+            weights *= (1 - _CHANGE) * mass / float(weights.sum())
+            weights += _CHANGE * mass / len(weights)
         innovation = value - branch.state[VALUE, MEAN]
         typical = float(weights @ innovation) / mass
         upward = typical > 0
         # No event is too large to be one: a changed unit must not be mistaken for fast drift.
         size = max(self._prior.event_size**2, typical**2)
-        variances = branch.state[VALUE, VALUE] + noise + np.array([[0.0], [size]])
-        ordinary, unusual = both = weights * np.exp(-0.5 * innovation**2 / variances) / np.sqrt(variances)
-        ordinary_chance, unusual_chance = both.sum(axis=1).tolist()
-        miss = typical if typical**2 * mass > _MISSED**2 * (weights @ variances[0]) else 0.0
+        variance, exponent = branch.state[VALUE, VALUE] + noise, -0.5 * innovation * innovation
+        ordinary, unusual = (weights * np.exp(exponent / s) / np.sqrt(s) for s in (variance, variance + size))
+        ordinary_chance, unusual_chance = float(ordinary.sum()), float(unusual.sum())
+        miss = typical if typical**2 * mass > _MISSED**2 * float(weights @ variance) else 0.0
 
         # The posterior means of the four chances, under a Dirichlet prior.
         rates = [
