@@ -18,7 +18,8 @@ from .responder import Orders, OwnLevels, Responder
 # No fish lives at this many % saturation, so such a level was meant as mg/L.
 MEANT_AS_CONCENTRATION: Final = 10.0
 
-_LEVEL = probatio.Any(None, probatio.All(probatio.Coerce(float), probatio.Range(min=0)))
+# A blueprint's number that is left empty is "".
+_LEVEL = probatio.Any(None, "", probatio.All(probatio.Coerce(float), probatio.Range(min=0)))
 _MINUTES = probatio.All(probatio.Coerce(float), probatio.Range(min=0, min_included=False))
 RESPOND: Final = probatio.Schema(
     {
@@ -56,12 +57,14 @@ async def async_respond(call: ServiceCall) -> ServiceResponse:
 
 
 def _own_levels(hass: HomeAssistant, data: Mapping[str, Any], running: ProbeAlarm | None) -> OwnLevels | None:
-    if (level := data.get("threshold")) is None:
+    level, recovery = data.get("threshold"), data.get("recovery")
+    if not isinstance(level, float):
         return None
     sensor = er.async_get(hass).async_get(next(iter(data["oxygen"]), ""))
     unit = sensor.unit_of_measurement if sensor else running and running.unit
     if unit != SATURATION or level <= MEANT_AS_CONCENTRATION:
         unit = CONCENTRATION
-    recovery = level + SCALES[unit].margin if data.get("recovery") is None else data["recovery"]
+    if not isinstance(recovery, float):
+        recovery = level + SCALES[unit].margin
     rule = Rule(level, recovery, data["silent_after"] * MINUTE, data["calibration_limit"] * MINUTE)
     return OwnLevels(rule, unit, data["cautious"])

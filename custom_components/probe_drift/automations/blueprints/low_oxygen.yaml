@@ -64,13 +64,13 @@ blueprint:
         threshold:
           name: Low below
           description: In the sensor's unit, such as 5 for mg/L or 60 for %. Up to 10 is always taken as mg/L.
-          default:
+          default: ""
           selector: &level
             number: { min: 0, max: 300, step: any, mode: box }
         recovery:
           name: Recovered at
           description: In the same unit and a little higher, such as 6 or 70, so that the alarm does not come and go.
-          default:
+          default: ""
           selector: *level
         uncertainty:
           name: Uncertainty sensor
