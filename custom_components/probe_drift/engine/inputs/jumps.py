@@ -1,7 +1,7 @@
 """Tell a change that water can make from one that only a sensor can."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 # A sensor that has failed to one value never moves again, whereas water does.
@@ -10,6 +10,8 @@ _SIGNS_OF_LIFE = 3
 _HOPS = 3
 _SOON = 1800.0
 _FALL_REMEMBERED = 86400.0
+# A fall that is undone this soon was a glitch.
+_GLITCH = 60.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,6 +71,8 @@ class Jumps:
     refuted: bool = False
     fell_from: float | None = None
     fell_at: float = 0.0
+    # The time of a fall that may yet be undone, and the `trusted_at` and `trail` before it.
+    dip: list[float] = field(default_factory=list)
     hops: int = 0
     hopped_at: float = 0.0
 
@@ -80,6 +84,8 @@ class Jumps:
         if self.trusted is None:
             self.accept(time, value)
             return
+        if pace.falls_are_real:
+            self._follow_dip(time, value, self.trusted, gain)
         # While a sensor gave its code, the water was not seen.
         if self.doubted is None or pace.is_code(self.doubted, self.trusted):
             self.doubted_at, self.moves = time, 0
@@ -108,6 +114,14 @@ class Jumps:
     def accept(self, time: float, value: float) -> None:
         """Take a value as true."""
         self.trusted, self.trail, self.trusted_at, self.doubted, self.refuted = value, value, time, None, False
+
+    def _follow_dip(self, time: float, value: float, trusted: float, gain: float) -> None:
+        """Forget a glitch, which would otherwise make a jump of all that the water did since the reading before it."""
+        if not self.dip or abs(time - self.dip[0]) > _GLITCH:
+            self.dip = [time, self.trusted_at, self.trail] if gain * (value - trusted) < 0 else []
+        elif gain * (value - (trusted + self.dip[2]) / 2) > 0:
+            self.accept(*self.dip[1:])
+            self.dip = []
 
     def _is_fall_or_return(self, time: float, value: float, gain: float, pace: Pace) -> bool:
         recent = self.fell_from if time - self.fell_at < _FALL_REMEMBERED else None
