@@ -13,6 +13,8 @@ from ..engine.quantity import Quantity
 IDLE_LIMIT: Final = 10 * MINUTE
 RETURN_LIMIT: Final = 5 * MINUTE
 INTERRUPTED_LIMIT: Final = 20 * MINUTE
+# A hold that is ended this soon after its last step was cancelled, rather than walked away from.
+CANCELLED_WITHIN: Final = 2 * MINUTE
 # A probe that was rinsed may linger at any level for a while, but not for this long.
 SURELY_WATER_AFTER: Final = 15 * MINUTE
 # As a share of the quantity's scale: a level that stays within this has not moved.
@@ -52,11 +54,16 @@ class Position:
     # The level that the probe has stayed close to, and since when.
     _still: tuple[float, float] | None
     _in_water_since: float | None
+    # The owner ended the hold soon after its last step.
+    _cancelled: bool
+    # The probe has been measured since it had time to feel the water.
+    _felt: bool
 
     def __init__(self, now: float, stored: Mapping[str, Any] | None = None) -> None:
         self.tank_signal: float | None = stored["tank_signal"] if stored else None
         self._measured: bool = stored["measured"] if stored else False
         self._seen_away: bool = stored["seen_away"] if stored else False
+        self._like_air = False
         if stored is None:
             self._enter(Phase.IN_TANK, now)
         else:
@@ -95,14 +102,16 @@ class Position:
     def interrupt(self, now: float) -> None:
         """End a hold without knowing where the probe is."""
         if self.phase is Phase.OUT:
-            self._enter(Phase.INTERRUPTED, now)
+            self._end_hold(Phase.INTERRUPTED, now)
 
     def put_back(self, now: float) -> None:
         """Take the owner's word that the probe is in the tank."""
-        if self.phase is Phase.UNCONFIRMED and self._still and now - self._still[1] >= RETURN_LIMIT:
+        still = self.phase is Phase.UNCONFIRMED and self._still and now - self._still[1] >= RETURN_LIMIT
+        # One that reads like air may have been put back only this moment, and would give an all-clear.
+        if still and not self._like_air:
             self._enter(Phase.IN_TANK, now)
         elif self.phase is not Phase.IN_TANK:
-            self._enter(Phase.RETURNING, now)
+            self._end_hold(Phase.RETURNING, now)
 
     def observe(self, now: float, seen: Sighting, quantity: Quantity, response_time: float, *, new: bool) -> None:
         """Move on. A measurement that is not `new` shows only that time has passed."""
@@ -114,6 +123,9 @@ class Position:
             self._still = None if level is None else (level, now)
         still_for = (now - self._still[1]) / response_time if new and self._still else 0.0
         near = moved is not None and moved <= limits.near
+        if level is not None:
+            self._like_air = could_be_standard(level, quantity) and not _is_starved(level, quantity)
+        self._felt |= new and waited >= response_time / 2
 
         if self.phase is Phase.OUT and waited > IDLE_LIMIT:
             self._enter(Phase.INTERRUPTED, now)
@@ -121,14 +133,17 @@ class Position:
             # The owner may have pressed the button with the probe still in zero solution.
             starved = not near and _is_starved(level, quantity)
             unmoved = moved is not None and moved <= slack and not self._measured
+            unmoved &= self._cancelled or not self._like_air
             # Without a calibration there is no level to watch.
             settled = waited >= 1.5 * response_time and new if level is None else still_for >= 0.5
             if unmoved or (waited >= response_time and settled and not starved):
                 self._enter(Phase.IN_TANK, now)
-            elif waited > max(RETURN_LIMIT, 2 * response_time):
+            elif waited > max(RETURN_LIMIT, 2 * response_time) and self._felt:
                 self._enter(Phase.UNCONFIRMED if starved else Phase.IN_TANK, now, keep_still=True)
         elif self.phase in (Phase.INTERRUPTED, Phase.UNCONFIRMED):
-            proven = near and still_for >= 1.5 and not (self._has_left and could_be_standard(level, quantity))
+            # A probe that is lifted out of saturated water does not show it.
+            never_left = self._cancelled and not self._has_left
+            proven = near and still_for >= 1.5 and (never_left or not could_be_standard(level, quantity))
             self._observe_unattended(now, level, quantity, response_time, proven=proven)
 
     @property
@@ -150,8 +165,14 @@ class Position:
             # Low oxygen must not stay hidden while the evidence builds up.
             self.phase = Phase.UNCONFIRMED
 
+    def _end_hold(self, phase: Phase, now: float) -> None:
+        cancelled = self._cancelled or (self.phase is Phase.OUT and now - self._since < CANCELLED_WITHIN)
+        self._enter(phase, now)
+        self._cancelled = cancelled
+
     def _enter(self, phase: Phase, now: float, *, keep_still: bool = False) -> None:
         self.phase, self._since, self._in_water_since = phase, now, None
+        self._cancelled = self._felt = False
         if not keep_still:
             self._still = None
 
