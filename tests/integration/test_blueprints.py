@@ -3,6 +3,7 @@
 import asyncio
 import shutil
 from pathlib import Path
+from random import Random
 
 import pytest
 from homeassistant.components import persistent_notification
@@ -299,6 +300,29 @@ async def test_losing_the_value_is_no_recovery(either):
     assert (it.events, it.aerating) == (["low", "silent", "low"], True)
 
 
+async def test_a_probe_in_air_is_not_quoted_as_low_oxygen(either):
+    it = await either()
+    await it.falls(55)
+    await it.call("button.press", "button.pond_calibrate")
+    await it.wait(65, reading=100)
+    assert (it.events, it.aerating) == (["low", "silent"], True)
+
+
+async def test_a_frozen_logger_keeps_the_aerator_on_through_reloads_and_restarts(either, home, pond):
+    it, noise = await either(), Random(1)
+    for _ in range(40):
+        await it.wait(1)
+        await it.reads(round(noise.gauss(80, 0.15), 3))
+    for minute in range(55):
+        await it.wait(1)
+        await it.reads(80.5)
+        if minute == 45:
+            await home.reload(pond.entry)
+        elif minute == 50:
+            await home.restart()
+    assert (pond.status, it.events, it.aerating) == ("frozen", ["silent"], True)
+
+
 async def test_a_sensor_that_does_not_exist_is_silent(alarm):
     it = await alarm(oxygen="sensor.gone")
     await it.wait(11)
@@ -342,7 +366,7 @@ async def test_a_calibration_raises_no_alarm_until_it_has_lasted_too_long(alarm,
     assert (it.events, it.aerating) == ([], False)
     await it.wait(2, reading=0)
     assert (it.events, it.aerating) == (["silent"], True)
-    assert "Being calibrated" in it.message
+    assert it.message.startswith("Pond has given no usable value for 20 min. Status: ")
 
 
 async def test_a_probe_that_may_have_been_left_in_air_counts_as_silent(either, pond):
@@ -397,6 +421,17 @@ async def test_an_aerator_that_was_already_on_stays_on(alarm, plug, mishap):
     await it.reads(80)
     assert plug.is_on
     assert it.message == "Pond reads 80.0 %. Aeration that was already on stays on."
+
+
+async def test_a_network_outage_that_takes_the_probe_and_the_main_pump_leaves_that_on(either, plug):
+    plug.set(on=True)
+    it = await either(aerators=[plug.entity_id])
+    plug.set(reachable=False)
+    await it.reads("unavailable")
+    await it.wait(12)
+    plug.set()
+    await it.wait(2, reading=80)
+    assert (it.events, plug.is_on) == (["silent", "recovered"], True)
 
 
 async def test_a_plug_that_comes_and_goes_is_switched_when_it_can_be(alarm, plug):
@@ -512,6 +547,14 @@ async def test_calibration_due_follows_a_chosen_probe_until_it_is_calibrated(aut
     await soon.record(air=[1500, 1501, 1499])
     await home.wait(days=1)
     assert (len(it.events), it.panel) == (3, {})
+
+
+async def test_the_first_release_s_own_reminder_still_works(automation, home, hass, fish_room):
+    folder = hass.config.path("blueprints/automation/probe_drift")
+    await hass.async_add_executor_job(shutil.copy, RELEASED / "calibration_due.yaml", folder)
+    it = await automation.create("calibration_due", time="10:30:00")
+    await home.wait(minutes=31)
+    assert it.message.splitlines() == ["Late was due 3 days ago.", "*New* needs calibrating."]
 
 
 async def test_calibration_due_skips_a_disabled_probe(automation, home, hass, fish_room):

@@ -132,8 +132,10 @@ class Responder:
     def _news(self, orders: Orders, situation: Situation, now: float) -> News | None:
         memory, state, alarm = self.memory, situation.state, situation.alarm
         if state.low or state.unwatched:
-            has_value = alarm is not None and alarm.reading(alarm.probe.live.estimate) is not None
-            news = News.LOW if state.low and (has_value or not state.unwatched) else News.SILENT
+            # A doubted value that looks well, such as that of a probe in air, is no news of low oxygen.
+            reading = alarm and alarm.reading(alarm.probe.live.estimate)
+            reads_low = alarm and reading and reading[0] < max(alarm.rule.level, alarm.rule.recovery)
+            news = News.LOW if state.low and (reads_low or not state.unwatched) else News.SILENT
             due = orders.test or news is not memory.told or abs(now - memory.told_at) >= orders.repeat_after
             return news if due else None
         if memory.alarming:

@@ -8,6 +8,8 @@ from typing import Any, Final, NamedTuple, Protocol
 import probatio
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import CALLBACK_TYPE, HassJob, callback
+from homeassistant.helpers.entity import entity_sources
+from homeassistant.helpers.entity_component import async_update_entity
 from homeassistant.helpers.event import async_call_later
 
 from ..const import DOMAIN, Z_95
@@ -70,6 +72,8 @@ class Alarm:
         self.cautious = cautious
         # What the source holds at the start may be a replay.
         self._serial: int | None = probe.live.serial
+        # The mg/L of one %, at the last temperature that was known.
+        self._per_percent: float | None = None
         self._timer: CALLBACK_TYPE | None = None
         self._stop_listening: CALLBACK_TYPE | None = probe.async_listen(Topic.READING, self.async_observe)
         probe.entry.async_on_unload(self.async_stop)
@@ -91,6 +95,11 @@ class Alarm:
             self._serial = live.serial
             measured = self._without_forecast() if state.low else None
         trusted = live.trusted and value is not None
+        if (estimate := live.estimate) and estimate.concentration and estimate.value:
+            self._per_percent = estimate.concentration / estimate.value
+        elif estimate and value is None and self._per_percent:
+            # A probe that compensates itself still shows a fall when the thermometer has failed.
+            value = self._per_percent * estimate.value
         calibrating = live.status in (Status.CALIBRATING, Status.SETTLING)
         suspected = state.suspected_at is not None
         self._async_advance(Observation(value, live.raw, trusted, calibrating, measured))
@@ -124,15 +133,18 @@ class Alarm:
         # Sources drop out as Home Assistant stops, which says nothing about the probe.
         if hass.is_stopping:
             return
-        rule = self.rule
-        if allowed := self.probe.silence_allowed:
-            rule = rule._replace(silence=rule.silence + allowed)
+        rule = self.rule._replace(silence=self.rule.silence + self._sleep_left(now))
         before = copy(state)
         state.observe(now, seen, rule)
         if self._stop_listening and (delay := state.patience(now, rule)) is not None:
             self._timer = async_call_later(hass, delay, HassJob(self._async_waited, cancel_on_shutdown=True))
         if state != before:
             self._on_change(switched=(state.low, state.unwatched) != (before.low, before.unwatched))
+
+    def _sleep_left(self, now: float) -> float:
+        """Return how much of a logger's sleep was still to come when its value was lost."""
+        slept = (self.state.lost_at or now) - self.probe.inputs.gate.freshness.measured
+        return max(self.probe.silence_allowed - max(slept, 0.0), 0.0)
 
     @callback
     def _async_waited(self, _: object) -> None:
@@ -141,12 +153,12 @@ class Alarm:
 
     @callback
     def _async_ask_again(self) -> None:
-        probe = self.probe
+        probe, hass, channel = self.probe, self.probe.hass, self.probe.config.channel
         # A logger that has just failed is left alone: it may be busy, or counting refused logins.
-        if self.state.suspected_at is not None and probe.live.connected:
-            probe.entry.async_create_background_task(
-                probe.hass, probe.source.async_refresh(), "probe_drift second reading", eager_start=False
-            )
+        if self.state.suspected_at is None or not probe.live.connected or probe.live.status is Status.ASLEEP:
+            return
+        asking = async_update_entity(hass, channel) if channel in entity_sources(hass) else probe.source.async_refresh()
+        probe.entry.async_create_background_task(hass, asking, "probe_drift second reading", eager_start=False)
 
 
 class ProbeAlarm(Alarm):

@@ -50,7 +50,8 @@ class AlarmState:
             self.low = not _recovered(seen, rule)
         else:
             self._suspect(now, seen, rule)
-        if seen.trusted:
+        # A first value that is low hands one alarm over to the other, with no all-clear in between.
+        if seen.trusted and not (self.unwatched and self.suspected_at is not None):
             self.unwatched, self.lost_at, self.excused_at = False, None, None
         elif not self.unwatched:
             self.lost_at = _earlier(self.lost_at, now)
