@@ -93,3 +93,57 @@ def test_moves_between_air_and_zero_are_not_a_converters_step():
     for index, value in enumerate([1480.0, 12.0] * 10):
         line.add(index * POLL, value)
     assert line.resolution is None
+
+
+def line_of(*stretches):
+    line = FlatLine()
+    for index, value in enumerate(np.concatenate(stretches)):
+        line.add(1.8e9 + index * POLL, float(value))
+    return line
+
+
+@pytest.mark.parametrize(
+    ("between", "frozen"),
+    [([0], True), ([0] * 10, True), ([0] * 11, False), ([1484], False), ([1485], True), ([0, 900], False)],
+)
+def test_a_reboot_s_glitch_does_not_thaw_a_frozen_signal_but_a_flicker_does(between, frozen):
+    assert line_of(noisy(HOUR), np.full(HOUR, 1481), between, [1481]).frozen is frozen
+
+
+def test_a_live_signal_s_spike_counts_as_movement():
+    assert line_of(noisy(HOUR), np.full(HOUR // 2 - 1, 1481), [0, 1481]).held == 0
+
+
+@pytest.mark.parametrize(
+    ("levels", "polls", "coarsest", "stuck"),
+    [
+        (range(0, 34, 2), 2 * HOUR, 2, True),
+        (range(0, 34, 2), 2 * HOUR - 1, 2, False),
+        (range(0, 34, 2), 2 * HOUR, 1.9, False),
+        (range(0, 32, 2), 2 * HOUR, 2, False),
+        ([0, 2, 4, 6, 4, 2] * 4, 9 * HOUR, 2, False),
+        ([8, 6, 4, 2, 0, 2, 4, 6] * 3, 2 * HOUR, 2, True),
+        (np.repeat(range(0, 34, 2), 30), 270, 2, False),
+        (np.repeat(range(0, 34, 2), 30), 272, 2, True),
+    ],
+)
+def test_a_smooth_signal_is_stuck_after_two_hours_and_ten_times_its_usual_pause(levels, polls, coarsest, stuck):
+    line = line_of(levels, np.full(polls, levels[-1]))
+    assert (line.stuck(coarsest), line.frozen) == (stuck, False)
+
+
+@pytest.mark.parametrize("fall", [0, 10])
+def test_the_noise_is_measured_about_the_water_s_own_course(fall):
+    found = [line_of(noisy(200, step=1e-6, seed=seed) - fall * np.arange(200)).noise for seed in range(20)]
+    assert np.mean(found) == pytest.approx(5, rel=0.06)
+
+
+def test_the_noise_is_known_from_sixteen_changes_on_and_follows_the_latest():
+    assert line_of(noisy(16, step=1e-6)).noise == 0
+    assert line_of(noisy(17, step=1e-6)).noise == pytest.approx(5, rel=0.5)
+    louder = [line_of(noisy(200), noisy(72, noise=50, step=1e-6, seed=seed)).noise for seed in range(20)]
+    assert np.mean(louder) == pytest.approx(50, rel=0.1)
+
+
+def test_a_zero_among_every_four_readings_is_not_taken_for_noise():
+    assert 5 < line_of(noisy(200, step=1e-6) * np.tile([0, 1, 1, 1], 50)).noise < 25
