@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
+from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.signal_type import SignalType
 
@@ -152,8 +152,7 @@ class Fleet:
         probe.logbook.on_change = partial(self._async_log_changed, probe)
         probe.entry.async_on_unload(probe.source.async_watch(probe.config.channels, probe.async_update))
         probe.entry.async_on_unload(partial(self._async_stop, probe))
-        if pump := probe.config.pump:
-            probe.entry.async_on_unload(async_track_state_change_event(self._hass, pump, probe.async_update))
+        probe.entry.async_on_unload(probe.inputs.async_watch(probe.async_update))
         self._lasting[probe.id].calibrator.async_attach(probe)
         self.publisher(probe.id).async_follow(probe)
         probe.async_update()

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from homeassistant.const import STATE_ON
-from homeassistant.core import HomeAssistant
+from homeassistant.const import STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import async_track_state_change_event
 
 from ..const import MINUTE
 from ..coordinator import SourceCoordinator, reported_at
@@ -80,6 +81,20 @@ class Inputs:
     def jumped(self) -> list[str]:
         """Return the inputs that have made a change that water cannot make."""
         return [name for name, gate in self.gates.items() if gate.jumps.doubted is not None]
+
+    @callback
+    def async_watch(self, action: CALLBACK_TYPE) -> CALLBACK_TYPE:
+        """Call `action` when the pump switches or a sensor returns, which may be asleep again before the next look."""
+        pump = self._config.pump
+
+        @callback
+        def on_change(event: Event[EventStateChangedData]) -> None:
+            old = event.data["old_state"]
+            if event.data["entity_id"] == pump or old is None or old.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
+                action()
+
+        entity_ids = (pump, *(self._config.sources[name].entity_id for name in self._sensors))
+        return async_track_state_change_event(self._hass, list(filter(None, entity_ids)), on_change)
 
     def accept(self, now: float) -> None:
         """Take the owner's word that every input is right."""

@@ -157,7 +157,7 @@ class Probe:
             listener()
 
     @callback
-    def async_update(self, _: object = None) -> None:
+    def async_update(self) -> None:
         """Work out the present value. Never refits."""
         self._updated_at, now = self.hass.loop.time(), time.time()
         signal = self.inputs.signal(now)

@@ -52,6 +52,10 @@ def test_a_replay_and_its_echo_are_no_measurements(interruption, habits):
     assert source.report(7.0, 1)
 
 
+def test_a_clock_that_was_set_back_cannot_tell_a_replay():
+    assert Source().gap(5, 7.0, up=-6)
+
+
 def test_a_new_value_after_an_interruption_is_a_measurement_and_ends_the_suspicion():
     source = Source()
     assert source.gap(5, 7.1)

@@ -45,7 +45,8 @@ async def test_a_code_or_a_leap_is_named_and_moves_nothing_even_after_a_restart(
     await carry_on(probe, 1, 1, **{name: value})
     await interrupt(probe, "restart")
     await carry_on(probe, 20, 10, **REEF | {name: value})
-    assert probe.status == f"{name}_doubtful"
+    # Either pressure may be the true one, and 700 hPa makes the ± too wide to act on.
+    assert probe.status == ("uncertain" if value == 700 else f"{name}_doubtful")
     assert probe.number(MG_L) == pytest.approx(0.8 * solubility(26, 35), abs=0.05)
     await carry_on(probe, 1, 1, **REEF)
     assert (probe.status, home.repairs) == ("ok", set())
@@ -232,6 +233,9 @@ async def test_fitting_a_sensor_does_not_move_the_reading(home, kind, name, valu
     await probe.record(air=[1500], zero=[15])
     await report(home, **{name: value})
     await change_settings(probe, kind, **fixed | {name: sensor_of(name)})
+    assert probe.saturation == pytest.approx(80, abs=0.1)
+    await home.wait(minutes=1)
+    await probe.record(air=[1500], zero=[15])
     assert (probe.saturation, probe.status) == (pytest.approx(80, abs=0.1), "ok")
 
 

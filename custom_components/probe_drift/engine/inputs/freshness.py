@@ -92,9 +92,11 @@ class Freshness:
             slept = gap is not None and 0 < self.longest_sleep(habits) <= 2 * _SLACK * gap and not self.restarted
             self.awake_since, self.replayed_at = None, None if slept else reported
         self.value, self.reported, self.restarted = value, reported, False
-        if value == last and self.replayed_at is not None and abs(reported - self.replayed_at) < _REPLAYS_WITHIN:
-            return False
         silence = reported - self.measured
+        echo = self.replayed_at is not None and abs(reported - self.replayed_at) < _REPLAYS_WITHIN
+        # Once the clock has been set back, the last measurement's time is no better than a replay's.
+        if echo and value == last and silence >= 0:
+            return False
         if self.awake_since is not None and last is not None and abs(value - last) <= negligible:
             self._learn_quiet(reported, silence)
         if self.awake_since is None or abs(silence) > max(_LONG_SILENCE, habits.warm_up):
