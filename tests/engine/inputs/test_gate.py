@@ -75,7 +75,9 @@ def test_a_sensor_that_repeats_itself_in_steady_water_is_trusted(name):
     assert Sensor(name).repeat(USUAL[name], 30 * 60) == Known(USUAL[name])
 
 
-@pytest.mark.parametrize(("name", "known"), [("temperature", (None, 0)), ("pressure", (1000, 2)), ("salinity", (35, 0.2))])
+@pytest.mark.parametrize(
+    ("name", "known"), [("temperature", (None, 0)), ("pressure", (1000, 2)), ("salinity", (35, 0.2))]
+)
 def test_an_error_code_leaves_the_last_value_of_all_but_the_temperature(name, known):
     sensor = Sensor(name)
     assert sensor.report(None, 2 * HOUR) == (*known, True)
@@ -177,7 +179,8 @@ def test_what_a_thermometer_said_while_it_was_away_counts_on_its_return():
 
 
 @pytest.mark.parametrize(
-    ("name", "first", "value"), [("temperature", 26, 5.9), ("temperature", 8, 0), ("pressure", 1000, 760), ("salinity", 35, 20)]
+    ("name", "first", "value"),
+    [("temperature", 26, 5.9), ("temperature", 8, 0), ("pressure", 1000, 760), ("salinity", 35, 20)],
 )
 def test_a_calibration_excuses_no_fault(name, first, value):
     known = Sensor(name, first).report(value, MINUTE, away=True)

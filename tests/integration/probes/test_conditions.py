@@ -174,7 +174,10 @@ async def test_sensors_that_were_never_heard_are_stood_in_for_erring_low(home):
     await report(home, salinity="unavailable", pressure="unavailable")
     probe = await home.add_sensor_probe("Pond", 1203, salinity=sensor_of("salinity"), pressure=sensor_of("pressure"))
     await probe.record(air=[1500], zero=[15])
-    assert (probe.number(MG_L), probe.status) == (pytest.approx(0.8 * solubility(25, 35), abs=0.05), "salinity_doubtful")
+    assert (probe.number(MG_L), probe.status) == (
+        pytest.approx(0.8 * solubility(25, 35), abs=0.05),
+        "salinity_doubtful",
+    )
 
 
 async def test_a_corrected_elevation_is_no_leap_of_a_barometer_that_gives_sea_level(home):
@@ -191,7 +194,9 @@ async def test_a_corrected_elevation_is_no_leap_of_a_barometer_that_gives_sea_le
 async def test_the_temperature_may_be_a_thermostat_s(home, fahrenheit):
     if fahrenheit:
         home.hass.config.units = US_CUSTOMARY_SYSTEM
-    home.hass.states.async_set("climate.tank", "heat", {"current_temperature": 68 if fahrenheit else 20, "temperature": 30})
+    home.hass.states.async_set(
+        "climate.tank", "heat", {"current_temperature": 68 if fahrenheit else 20, "temperature": 30}
+    )
     probe = await home.add_sensor_probe("Pond", 1203, temperature={"source": "entity", "entity_id": "climate.tank"})
     await probe.record(air=[1500], zero=[15])
     assert probe.number(MG_L) == pytest.approx(0.8 * solubility(20), abs=0.03)

@@ -163,7 +163,10 @@ def test_the_owner_s_word_outlasts_a_restart():
     assert Bench(measured=True).tell("put_back").restart().hold(100, 100) == [(IN_TANK, 60)]
 
 
-@pytest.mark.parametrize(("tank", "level", "phase"), [(8.1, 8.2, IN_TANK), (8.1, 7.0, UNCONFIRMED), (7.0, 7.0, UNCONFIRMED), (8.1, 0.5, UNCONFIRMED)])
+@pytest.mark.parametrize(
+    ("tank", "level", "phase"),
+    [(8.1, 8.2, IN_TANK), (8.1, 7.0, UNCONFIRMED), (7.0, 7.0, UNCONFIRMED), (8.1, 0.5, UNCONFIRMED)],
+)
 def test_an_electrode_is_back_only_at_its_tank_s_ph_and_if_that_is_no_buffer_s(tank, level, phase):
     assert [found for found, _ in Bench(tank, "ph", measured=True).tell("interrupt").hold(level, 1300)] == [phase]
 

@@ -164,7 +164,14 @@ async def test_a_ph_that_settles_and_stays_put_is_normal(home, reef):
 
 @pytest.mark.parametrize(
     ("value", "minutes", "status"),
-    [(7.0, 0, "jumped"), (9.4, 0, "jumped"), (7.5, 0, "ok"), (0, 0, "out_of_range"), (-9999, 0, "invalid"), (8.2, 40, "frozen")],
+    [
+        (7.0, 0, "jumped"),
+        (9.4, 0, "jumped"),
+        (7.5, 0, "ok"),
+        (0, 0, "out_of_range"),
+        (-9999, 0, "invalid"),
+        (8.2, 40, "frozen"),
+    ],
 )
 async def test_an_electrode_passes_the_same_gate(home, reef, value, minutes, status):
     await jitter(reef, 8.2, 0.01, "pH")

@@ -30,13 +30,18 @@ def test_temperatures(value, units):
     ],
 )
 def test_pressures(value, units):
-    assert {unit: to_hectopascals(value, unit) for unit in units} == dict.fromkeys(units, pytest.approx(1013.25, abs=0.02))
+    assert {unit: to_hectopascals(value, unit) for unit in units} == dict.fromkeys(
+        units, pytest.approx(1013.25, abs=0.02)
+    )
 
 
 @pytest.mark.parametrize(
     ("value", "units"),
     [
-        (35, [None, "g/kg", "g·kg⁻¹", "g kg-1", "g/L", "ppt", "PPT", "PSU", "PSS-78", "‰", "o/oo", "parts per thousand"]),
+        (
+            35,
+            [None, "g/kg", "g·kg⁻¹", "g kg-1", "g/L", "ppt", "PPT", "PSU", "PSS-78", "‰", "o/oo", "parts per thousand"],
+        ),
         (3.5, ["%"]),
         (35000, ["ppm", "mg/L"]),
         (1.0264, ["SG", "S.G.", "specific gravity", None]),
