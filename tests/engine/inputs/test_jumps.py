@@ -82,15 +82,16 @@ def test_a_swing_is_measured_from_where_the_water_was_before_it():
     assert Water(25, WARMTH).follows([21, 29, 33], 0) == [True] * 3
 
 
-@pytest.mark.parametrize(("fall", "after"), [([0], 30), ([55, 30, 5], HOUR), ([45, 10], DAY - 1)])
+@pytest.mark.parametrize(("fall", "after"), [([0], 90), ([55, 30, 5], HOUR), ([45, 10], DAY - 61)])
 def test_the_way_back_from_a_sudden_fall_passes(fall, after, gain):
     water = Water(80, gain=gain)
     water.follows(fall, 0)
     water.believes(fall[-1], after)
-    assert water.believes(110)
+    assert water.follows([50, 90, 90], 0) == [True] * 3
+    assert water.believes(95, MINUTE)
 
 
-@pytest.mark.parametrize(("after", "level"), [(0, 110.5), (DAY, 80)])
+@pytest.mark.parametrize(("after", "level"), [(90, 90.5), (DAY, 80)])
 def test_the_way_back_leads_no_higher_and_closes_after_a_day(after, level, gain):
     water = Water(80, gain=gain)
     water.follows([0], 0)
@@ -99,11 +100,19 @@ def test_the_way_back_leads_no_higher_and_closes_after_a_day(after, level, gain)
 
 
 @pytest.mark.parametrize(("back_to", "excused"), [(65, True), (65.5, False)])
-def test_a_glitch_that_is_over_excuses_no_later_leap(back_to, excused, gain):
+def test_a_fall_that_is_over_excuses_no_later_leap(back_to, excused, gain):
     water = Water(80, gain=gain)
-    water.follows([0, back_to], 0)
+    water.believes(0)
+    water.believes(back_to, HOUR)
     water.believes(30, HOUR)
-    assert water.believes(100) is excused
+    assert water.believes(80) is excused
+
+
+def test_the_way_back_is_no_stepping_stone_into_air(gain):
+    water = Water(80, gain=gain)
+    water.believes(35)
+    water.believes(35, HOUR)
+    assert water.follows([75, 95.1], MINUTE) == [True, False]
 
 
 def test_a_doubt_ends_when_the_value_returns():

@@ -7,6 +7,8 @@ import pytest
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 
+from simulator import Settable
+
 from ..dialogs import Dialog
 from .tank import (
     MG_L,
@@ -178,6 +180,26 @@ async def test_sensors_that_were_never_heard_are_stood_in_for_erring_low(home):
         pytest.approx(0.8 * solubility(25, 35), abs=0.05),
         "salinity_doubtful",
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "inside", "outside"),
+    [("temperature", -2.5, -2.6), ("temperature", 45, 45.1), ("pressure", 450, 449), ("salinity", 0, -1)],
+)
+async def test_the_ends_of_what_water_can_be(home, name, inside, outside):
+    probe = await measured_pond(home, **{name: inside})
+    assert probe.status == "ok"
+    await carry_on(probe, 1, 1, **{name: outside})
+    assert probe.status != "ok"
+
+
+async def test_a_logger_s_unlabelled_channel_is_read_in_the_unit_that_the_owner_gave(home, serve):
+    entry = await home.add_logger(await serve({"DO": Settable(1203, "mV"), "Water": Settable(68, None)}))
+    water = {"source": "channel", "channel": "Water", "unit": "°F"}
+    probe = await home.add_probe(entry, "Pond", "DO", temperature=water)
+    await probe.poll()
+    await probe.record(air=[1500], zero=[15])
+    assert (probe.number(MG_L), probe.status) == (pytest.approx(0.8 * solubility(20), abs=0.03), "ok")
 
 
 async def test_a_corrected_elevation_is_no_leap_of_a_barometer_that_gives_sea_level(home):

@@ -90,7 +90,8 @@ async def test_a_calibration_says_anew_what_a_signal_that_leapt_means(home, pond
 
 
 @pytest.mark.parametrize(("every", "in_air"), [(10, 100), (60, 100), (60, 112)])
-async def test_a_probe_that_is_lifted_out_of_poor_water_does_not_end_the_alarm(home, pond, every, in_air):
+async def test_a_probe_that_is_lifted_out_of_poor_water_does_not_end_the_alarm(home, every, in_air):
+    pond = await measured_pond(home, 35)
     await jitter(pond, millivolts(35))
     for seconds in range(every, 121, every):
         await pond.hold(millivolts(in_air - (in_air - 35) * math.exp(-seconds / 30)), every, every)

@@ -97,19 +97,19 @@ class Jumps:
         lead = gain * (value - self.trail)
         ahead = max(abs(lead) - pace.sustained * waited / 60, 0.0)
         step = min(abs(lead), abs(gain * (value - self.trusted)))
+        way_back = self._is_way_back(time, value, gain, pace, waited) and lead > 0
         if pace.is_code(value, self.trusted):
             self.doubted = value
-        elif step <= pace.reach(waited, unseen) and ahead <= pace.spurt:
+        elif way_back or (step <= pace.reach(waited, unseen) and ahead <= pace.spurt):
             self.accept(time, value)
             self.trail -= math.copysign(ahead, lead) / gain
-        elif (pace.falls_are_real and self._is_fall_or_return(time, value, gain, pace)) or not (
-            self._is_erratic(time) or strict
-        ):
+        elif pace.falls_are_real and lead < 0:
+            self.fell_from, self.fell_at = self.trail if self.fell_from is None else self.fell_from, time
             self.accept(time, value)
-        else:
+        elif self._is_erratic(time) or strict:
             self.doubted = value
-        if self.fell_from is not None and gain * (self.fell_from - self.trail) < pace.at_once / 2:
-            self.fell_from = None
+        else:
+            self.accept(time, value)
 
     def accept(self, time: float, value: float) -> None:
         """Take a value as true."""
@@ -123,16 +123,18 @@ class Jumps:
             self.accept(*self.dip[1:])
             self.dip = []
 
-    def _is_fall_or_return(self, time: float, value: float, gain: float, pace: Pace) -> bool:
-        recent = self.fell_from if time - self.fell_at < _FALL_REMEMBERED else None
-        if gain * (value - self.trail) > 0:
-            return recent is not None and gain * (value - recent) <= pace.at_once
-        self.fell_from, self.fell_at = self.trail if recent is None else recent, time
-        return True
-
     def _is_erratic(self, time: float) -> bool:
         """Count an impossible change, and return whether there have been too many."""
         if time != self.hopped_at:
             self.hops = self.hops + 1 if abs(time - self.hopped_at) < _SOON else 1
             self.hopped_at = time
         return self.hops >= _HOPS
+
+    def _is_way_back(self, time: float, value: float, gain: float, pace: Pace, waited: float) -> bool:
+        """Return whether a value is hardly above where a sudden fall began. One that is over or old is forgotten."""
+        if self.fell_from is None:
+            return False
+        if time - self.fell_at >= _FALL_REMEMBERED or gain * (self.fell_from - self.trail) < pace.at_once / 2:
+            self.fell_from = None
+            return False
+        return gain * (value - self.fell_from) <= pace.at_once / 3 + pace.sustained * waited / 60
