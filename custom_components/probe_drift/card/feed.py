@@ -2,6 +2,7 @@
 
 import asyncio
 from functools import partial
+from typing import Final
 
 import probatio
 from homeassistant.components.websocket_api.connection import ActiveConnection
@@ -15,9 +16,12 @@ from ..const import DOMAIN
 from ..fleet.manager import FLEET, SIGNAL_PROBE_CHANGED
 from ..fleet.permissions import may_read
 from ..probes.probe import Probe, Topic
+from ..probes.view import view
 from .curves import COEFFICIENTS
 from .plots import PLOTS, Json, Plots, Plotted, trend_end
 from .snapshots import snapshot
+
+_TOPICS: Final = (Topic.READING, Topic.ALARM, Topic.RUN)
 
 
 @websocket_command(
@@ -48,6 +52,7 @@ class _Feed:
         self._device_id = msg.get(ATTR_DEVICE_ID)
         self._wanted = msg
         self._sent: dict[str, Json] | None = None
+        self._sent_runs: dict[str, Json] = {}
         self._sent_plots: dict[str, Plotted] = {}
         self._trend_end = 0.0
         self._pending: asyncio.Handle | None = None
@@ -84,7 +89,8 @@ class _Feed:
             snapshots[device.id] = snapshot(device, probe)
             if probe:
                 listener = partial(self._async_reading, device, probe)
-                self._probe_listeners += [probe.async_listen(topic, listener) for topic in (Topic.READING, Topic.ALARM)]
+                self._probe_listeners += [probe.async_listen(topic, listener) for topic in _TOPICS]
+                self._send_run(device, probe)
                 self._async_plot(probe)
         if snapshots != self._sent:
             self._sent = snapshots
@@ -92,12 +98,23 @@ class _Feed:
 
     @callback
     def _async_reading(self, device: dr.DeviceEntry, probe: Probe) -> None:
+        if self._pending:
+            # The probe may have stopped, and all are about to be looked at anyway.
+            return
+        self._send_run(device, probe)
         latest = snapshot(device, probe)
         if self._sent is not None and latest != self._sent[device.id]:
             self._sent[device.id] = latest
             self._send({"probe": latest})
         if self._wanted["trend"] and self._trend_end != trend_end():
             self._async_plot(probe)
+
+    def _send_run(self, device: dr.DeviceEntry, probe: Probe) -> None:
+        if not self._wanted["runs"]:
+            return
+        if (run := view(self._hass.data[FLEET].calibrator(probe.id))) != self._sent_runs.get(device.id):
+            self._sent_runs[device.id] = run
+            self._send({"runs": {device.id: run}})
 
     def _devices(self) -> dict[str, dr.DeviceEntry]:
         """Return the wanted probes' devices by probe id, whether or not they are running."""
@@ -128,6 +145,8 @@ class _Feed:
             if self._wanted["trend"]:
                 self._send_plot("trend", await plots.async_trend(probe))
             self._send_plot("curves", await plots.async_curves(probe, self._wanted.get("plot")))
+            if self._wanted["runs"]:
+                self._send_plot("record", await plots.async_record(probe))
 
     def _send_plot(self, name: str, plot: Plotted) -> None:
         if (name, plot) not in self._sent_plots.items():

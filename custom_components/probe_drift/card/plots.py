@@ -1,4 +1,4 @@
-"""Works out a probe's plots off the event loop, once for all open dashboards."""
+"""Works out a probe's plots and its record off the event loop, once for all open dashboards."""
 
 import asyncio
 import math
@@ -15,6 +15,7 @@ from ..const import DAY, DOMAIN, HOUR, LOGGER, MINUTE
 from ..engine.probe_model import ProbeModel
 from ..fleet.manager import FLEET
 from ..probes.probe import Probe
+from ..probes.view import track_record
 from .curves import curves
 
 TREND_LENGTH: Final = 7 * DAY
@@ -43,6 +44,10 @@ class Plots:
         """Return the last week's hours as rows of start, mean, least and most, for each of the probe's values."""
         return await self._async_share(probe, "trend", trend_end(), partial(_async_trend, probe))
 
+    async def async_record(self, probe: Probe) -> Plotted:
+        """Return what the probe's calibrations have shown over its life."""
+        return await self._async_share(probe, "record", 0.0, partial(_async_record, probe))
+
     async def _async_share(
         self, probe: Probe, name: str, end: float, compute: Callable[[], Awaitable[Json | None]]
     ) -> Plotted:
@@ -69,6 +74,10 @@ PLOTS: Final[HassKey[Plots]] = HassKey(f"{DOMAIN}_plots")
 def trend_end() -> float:
     """Return the time at which the trend is next worked out."""
     return math.ceil(time.time() / TREND_REFRESH) * TREND_REFRESH
+
+
+async def _async_record(probe: Probe) -> Json:
+    return {"text": track_record(probe, await probe.logbook.async_checks())}
 
 
 async def _async_trend(probe: Probe) -> Json:

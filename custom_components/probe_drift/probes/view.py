@@ -1,18 +1,20 @@
 """What a calibration in progress looks like: its words, and the steps that the owner can take next."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Final, NamedTuple
 
 from homeassistant.const import UnitOfTemperature
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..const import HOUR
+from ..engine.probe_model import Check
 from ..engine.records import REFERENCE, MaintenanceKind
 from ..helpers import Phrase, error_phrase, phrase
 from .calibrator import Calibrator
 from .position import Phase
 from .probe import Probe, Topic
+from .response import response_times, slowing
 from .run import Outcome, Run, Step
 from .sampling import methods_of, recognisable, standards_of
 from .verdict import coefficients, score, verdict, water_changed
@@ -49,7 +51,8 @@ def view(calibrator: Calibrator) -> dict[str, Any]:
         "buttons": [button._asdict() for button in buttons(calibrator)],
         "curve": [[round(t, 1), signal] for t, signal in measurement.curve] if measurement else [],
         "unit": probe.config.unit,
-        "temperature": run.temperature if run and run.temperature is not None else probe.live.conditions.temperature,
+        "typed_temperature": run and run.temperature,
+        "asks_temperature": bool(run and run.step is Step.PLACE and _feels_temperature(probe, run.wanted[0])),
         "seconds_left": measurement and round(measurement.seconds_left(probe.hass.loop.time())),
     }
 
@@ -68,12 +71,12 @@ def words(calibrator: Calibrator) -> tuple[list[Phrase], list[Phrase]]:
         text = saved_words(calibrator)
         if text or probe.position.phase is Phase.RETURNING:
             text.append(phrase("back_in_use" if probe.live.estimate else "not_back_yet"))
-        return text, _score(probe)
+        return text, []
     if run.step in (Step.PLACE, Step.MEASURING):
         return [phrase(f"{run.step}_{run.wanted[0]}")], []
     if run.step is Step.PUT_BACK:
         outcome = saved_words(calibrator) if run.outcome is Outcome.CALIBRATION else []
-        return [phrase(run.outcome), *outcome, phrase("put_back")], _score(probe)
+        return [phrase(run.outcome), *outcome, phrase("put_back")], _record(probe) if outcome else []
     if run.step is not Step.REVIEW:
         return [phrase(f"text_{run.step}")], []
     if judgement is None or judgement.review is None:
@@ -134,7 +137,19 @@ def may_own_up(probe: Probe, run: Run) -> bool:
     return probe.model.calibrated and not run.maintained and not run.ahead
 
 
-def _score(probe: Probe) -> list[Phrase]:
+def track_record(probe: Probe, checks: Sequence[Check]) -> list[Phrase]:
+    """Return whether drift correction has helped on this probe, and how quickly the probe responds."""
+    said, log = score(checks, probe.quantity), probe.logbook.log
+    if slower := slowing(log):
+        return [*said, phrase("verdict_slow", new=round(slower[0]), now=round(slower[1]))]
+    return [*said, *(phrase("response_time", seconds=round(each)) for each in response_times(log)[-1:])]
+
+
+def _feels_temperature(probe: Probe, kind: str) -> bool:
+    return probe.config.compensation is not None and standards_of(probe, kind)[0].needs_temperature
+
+
+def _record(probe: Probe) -> list[Phrase]:
     """Return the probe's record so far. Working it out takes a refit, so the first look only asks for that."""
 
     async def work_out() -> None:
@@ -143,7 +158,7 @@ def _score(probe: Probe) -> list[Phrase]:
 
     if (checks := probe.logbook.checks) is None:
         probe.entry.async_create_background_task(probe.hass, work_out(), "probe_drift score", eager_start=False)
-    return score(checks or (), probe.quantity)
+    return track_record(probe, checks or ())
 
 
 def _button(step: str, label: str | None = None, *, primary: bool = False, **data: Any) -> Button:

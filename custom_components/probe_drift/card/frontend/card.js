@@ -7,7 +7,7 @@ import { listView } from "./list-view.js";
 import { header, notice } from "./parts.js";
 import { probeView } from "./probe-view.js";
 import { STYLES } from "./styles.js";
-import { hasWords, say } from "./words.js";
+import { hasWords, reasonOf, say } from "./words.js";
 
 const TAG = "probe-drift-card";
 const NAME = "Probe Drift";
@@ -28,8 +28,8 @@ class ProbeDriftCard extends HTMLElement {
   /** @type {Feed | undefined} */
   #feed;
   #body = html("div", { class: "body" });
-  /** @type {Pick<Context, "period" | "opened" | "busy">} */
-  #chosen = { period: "day", opened: "", busy: false };
+  /** @type {Pick<Context, "period" | "opened" | "busy" | "refused">} */
+  #chosen = { period: "day", opened: "", busy: false, refused: null };
   #ticker = 0;
 
   static getConfigForm() {
@@ -96,6 +96,9 @@ class ProbeDriftCard extends HTMLElement {
   #render() {
     const [hass, format, feed] = [this.#hass, this.#format, this.#feed];
     if (!hass || !format || !feed || !hasWords()) return;
+    // A refusal is about the step that it was given at.
+    const { refused } = this.#chosen;
+    if (refused && feed.runs[refused.device_id]?.step !== refused.step) this.#chosen.refused = null;
     const title = String(this.#config.title ?? "");
     const context = { ...this.#chosen, hass, format, title, runs: feed.runs, live: !feed.trouble };
     patch(this.#body, html("div", {}, ...this.#view(feed, context)));
@@ -121,8 +124,8 @@ class ProbeDriftCard extends HTMLElement {
     const { entity, period, open, call } = target.dataset;
     if (entity) fire(this, "hass-more-info", { entityId: entity });
     if (period === "day" || period === "week") this.#choose({ period });
-    if (open !== undefined) this.#press(async () => this.#choose({ opened: open }));
-    if (call) this.#press(() => this.#calibrate(JSON.parse(call)));
+    if (open !== undefined) this.#press(target, async () => this.#choose({ opened: open }));
+    if (call) this.#press(target, () => this.#calibrate(JSON.parse(call), target));
     if (target instanceof HTMLAnchorElement) {
       event.preventDefault();
       history.pushState(null, "", target.pathname);
@@ -130,18 +133,34 @@ class ProbeDriftCard extends HTMLElement {
     }
   }
 
-  /** @param {object} data */
-  async #calibrate(data) {
-    await this.#hass?.callService(DOMAIN, "calibrate", data);
-    this.#choose({ opened: "" });
+  /**
+   * @param {{ device_id: string, step: string, temperature?: number }} data
+   * @param {HTMLElement} button
+   */
+  async #calibrate(data, button) {
+    const typed = data.step === "measure" ? button.closest(".run")?.querySelector("input") : null;
+    if (typed && !typed.reportValidity()) return;
+    if (typed?.value) data.temperature = this.#format?.celsius(typed.valueAsNumber);
+    try {
+      // Home Assistant's own notice of a failure is gone before wet hands are dry.
+      await this.#hass?.callService(DOMAIN, "calibrate", data, undefined, false);
+      this.#choose({ opened: "" });
+    } catch (error) {
+      const step = this.#feed?.runs[data.device_id]?.step;
+      this.#choose({ refused: { device_id: data.device_id, step, why: reasonOf(error) } });
+    }
   }
 
-  /** Ignore other presses until a moment after this one has had its effect. @param {() => Promise<void>} work */
-  async #press(work) {
-    this.#choose({ busy: true });
-    // Home Assistant itself tells the user why an action failed.
-    await work().catch(() => {});
-    this.#body.querySelector(".run")?.scrollIntoView({ block: "nearest" });
+  /**
+   * Ignore other presses until a moment after this one has had its effect.
+   * @param {HTMLElement} button
+   * @param {() => Promise<void>} work
+   */
+  async #press(button, work) {
+    const place = button.closest("li") ?? this.#body;
+    this.#choose({ busy: true, refused: null });
+    await work();
+    place.querySelector(".run")?.scrollIntoView({ block: "nearest" });
     setTimeout(() => this.#choose({ busy: false }), DOUBLE_TAP_MS);
   }
 

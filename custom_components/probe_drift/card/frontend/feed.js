@@ -11,6 +11,8 @@ export class Feed {
   curves;
   /** @type {FeedEvent["trend"]} */
   trend;
+  /** @type {FeedEvent["record"]} */
+  record;
   /** By device. @type {Record<string, Run | undefined>} */
   runs = {};
   /** @type {Snapshot[] | undefined} */
@@ -114,11 +116,12 @@ export class Feed {
   }
 
   /** @param {FeedEvent} event */
-  #receive({ probes, probe, curves, trend, runs }) {
+  #receive({ probes, probe, curves, trend, record, runs }) {
     if (probes) [this.#probes, this.trouble] = [probes, null];
     if (probe) this.#probes = this.#probes?.map((each) => (each.device_id === probe.device_id ? probe : each));
     if (curves !== undefined) this.curves = curves;
     if (trend !== undefined) this.trend = trend;
+    if (record !== undefined) this.record = record;
     Object.assign(this.runs, runs);
     this.#onChange();
   }

@@ -19,13 +19,14 @@ export const now = () => Date.now() / 1000;
 export class Format {
   #profile;
   #timeZone;
-  #degrees;
+  /** The unit of temperature. */
+  degrees;
 
   /** @param {Hass} hass */
   constructor(hass) {
     this.#profile = hass.locale;
     this.#timeZone = hass.locale.time_zone === "server" ? hass.config.time_zone : undefined;
-    this.#degrees = hass.config.unit_system.temperature;
+    this.degrees = hass.config.unit_system.temperature;
   }
 
   /**
@@ -53,7 +54,25 @@ export class Format {
 
   /** @param {number} celsius */
   temperature(celsius) {
-    return this.measure(this.#degrees === "°F" ? 1.8 * celsius + 32 : celsius, this.#degrees, 1);
+    return this.measure(this.inDegrees(celsius), this.degrees, 1);
+  }
+
+  /** @param {number} celsius */
+  inDegrees(celsius) {
+    return this.degrees === "°F" ? 1.8 * celsius + 32 : celsius;
+  }
+
+  /** @param {number} degrees */
+  celsius(degrees) {
+    return this.degrees === "°F" ? (degrees - 32) / 1.8 : degrees;
+  }
+
+  /** Rewrite the decimals in a text from the integration, which keep their digits. @param {string} text */
+  decimalsIn(text) {
+    return text.replace(/\S+/g, (word) => {
+      const [, sign, size, decimals] = /^([+-]?)(\d+\.(\d{1,20}))$/.exec(word) ?? [];
+      return size ? sign + this.number(Number(size), decimals.length) : word;
+    });
   }
 
   /** Such as "2 minutes" or "40 seconds", no finer than a guess deserves. @param {number} seconds */

@@ -5,7 +5,7 @@ import { html } from "./dom.js";
 import { driftFigure } from "./drift-figure.js";
 import { now } from "./format.js";
 import { calibrateButton, entityButton, header, notice } from "./parts.js";
-import { backButton, outcome, runView } from "./run-view.js";
+import { backButton, outcome, runView, smallPrint } from "./run-view.js";
 import { trendFigure } from "./trend-figure.js";
 import { say, sayOf, translation } from "./words.js";
 
@@ -15,7 +15,7 @@ import { say, sayOf, translation } from "./words.js";
  * @param {Feed} feed
  * @param {Context} context
  */
-export function probeView(probe, { curves, trend }, context) {
+export function probeView(probe, { curves, trend, record }, context) {
   const { format, title, runs } = context;
   const { tone, text } = headline(probe, format);
   const run = runView(probe, context);
@@ -30,6 +30,7 @@ export function probeView(probe, { curves, trend }, context) {
       // A calibration's own steps say why it has no value, but not why it has no signal.
       !(run && ["calibrating", "uncalibrated"].includes(probe.status)) && explanation(probe, text),
       !run && backButton(probe, context),
+      !run && probe.subentry_id && outcome(runs[probe.device_id], format),
     ),
   ];
   if (run) return [...top, run];
@@ -40,7 +41,7 @@ export function probeView(probe, { curves, trend }, context) {
     lead && driftFigure(probe, curves, context),
     probe.nearly_spent && notice(sayOf(probe, "nearly_spent"), "warning"),
     probe.tolerance_unreachable && notice(say("unreachable", { limit }), "neutral"),
-    probe.subentry_id && outcome(runs[probe.device_id], format),
+    lead && typeof record === "object" && smallPrint(record.text, format),
     probe.rule && schedule(probe, probe.tolerance_unreachable ? "" : say(`rule_${probe.rule}`, { limit }), context),
   ];
 }

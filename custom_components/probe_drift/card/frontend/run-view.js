@@ -11,6 +11,8 @@ import { fill, say, translation } from "./words.js";
 const TONES = { good: "good", doubt: "warning", bad: "error" };
 // Of the signal. Any less, and the noise of a probe that has settled would fill the plot.
 const LEAST_SPAN = 0.1;
+// In °C: what the action accepts.
+const [COLDEST, WARMEST] = [-5, 50];
 
 /**
  * Return the calibration under way, or the ways to begin one if the user has asked for them.
@@ -18,11 +20,13 @@ const LEAST_SPAN = 0.1;
  * @param {Context} context
  */
 export function runView(probe, context) {
-  const { hass, format, opened, runs } = context;
+  const { hass, format, opened, runs, refused } = context;
   const run = probe.subentry_id && runs[probe.device_id];
   if (!run || !(run.step || opened === probe.device_id)) return null;
   const { step, number, count } = run;
   const numbered = count > 1 && ["place", "measuring", "unsettled"].includes(step ?? "");
+  const error = refused?.device_id === probe.device_id ? refused.why : run.error;
+  const allowed = hass.user?.is_admin;
   return html(
     "section",
     { class: "run" },
@@ -32,16 +36,17 @@ export function runView(probe, context) {
       numbered && html("div", { class: "quiet" }, say("step", { number: String(number), count: String(count) })),
       html("h3", {}, ...(run.title ? worded(run.title, format) : [say("calibrate")])),
     ),
-    run.error && html("p", { class: "notice error", role: "alert" }, ...worded(run.error, format)),
-    outcome(run, format),
-    step && measurement(run, context),
-    html("div", { class: "quiet details" }, ...paragraphs(run.details, format)),
-    hass.user?.is_admin ? buttons(probe, run.buttons, context) : notice(say("not_allowed"), "neutral"),
+    error && html("p", { class: "notice error", role: "alert" }, ...worded(error, format)),
+    step && outcome(run, format),
+    step === "measuring" && measurement(probe, run, context),
+    allowed && run.asks_temperature && thermometer(probe, run, format),
+    smallPrint(run.details, format),
+    allowed ? buttons(probe, run.buttons, context) : notice(say("not_allowed"), "neutral"),
     !step &&
       html(
         "div",
         { class: "aside" },
-        hass.user?.is_admin && html("a", { class: "action plain", href: INTEGRATION_PAGE }, say("settings")),
+        allowed && html("a", { class: "action plain", href: INTEGRATION_PAGE }, say("settings")),
         html("button", { class: "action plain", "data-open": "" }, say("close")),
       ),
   );
@@ -68,19 +73,42 @@ export function outcome(run, format) {
   return html("div", { class: `outcome ${look || ""}` }, ...paragraphs(run.text, format));
 }
 
+/** @type {(phrases: Phrase[], format: Format) => Node} */
+export const smallPrint = (phrases, format) => html("div", { class: "quiet details" }, ...paragraphs(phrases, format));
+
 /**
+ * A standard is often warmer or colder than the tank where the thermometer hangs.
+ * @param {Snapshot} probe
+ * @param {Run} run
+ * @param {Format} format
+ */
+function thermometer({ temperature }, { typed_temperature: typed }, format) {
+  const shown = (/** @type {number} */ celsius) => Number(format.inDegrees(celsius).toFixed(1));
+  const input = html("input", {
+    type: "number",
+    step: "any",
+    min: shown(COLDEST),
+    max: shown(WARMEST),
+    value: typed != null && shown(typed),
+    placeholder: temperature != null && format.number(shown(temperature), 1),
+  });
+  const help = html("div", { class: "quiet" }, say(temperature == null ? "type_temperature" : "other_temperature"));
+  return html("label", { class: "typed" }, html("div", {}, say("temperature"), help), input, format.degrees);
+}
+
+/**
+ * @param {Snapshot} probe
  * @param {Run} run
  * @param {Context} context
  */
-function measurement({ curve, unit, temperature, seconds_left: left, step }, { format, live }) {
-  const latest = curve.at(-1);
-  if (!latest || !live) return null;
+function measurement(probe, { curve, unit, typed_temperature: typed, seconds_left: left }, { format, live }) {
+  const [latest, temperature] = [curve.at(-1), typed ?? probe.temperature];
+  if (!latest || !live) return html("p", { class: "empty waiting" }, say(live ? "no_signal_yet" : "measures_on"));
   const [time, value] = latest;
   const size = Math.max(...curve.map(([, signal]) => Math.abs(signal)));
   const digits = Math.min(Math.max(3 - Math.floor(Math.log10(size)), 0), 6);
   /** @type {(name: string, text: string) => Node} */
   const fact = (name, text) => html("div", {}, html("div", { class: "quiet" }, name), html("strong", {}, text));
-  const wait = left == null ? say("time_unknown") : say("time_left", { time: format.duration(left) });
   return html(
     "figure",
     {},
@@ -103,7 +131,7 @@ function measurement({ curve, unit, temperature, seconds_left: left, step }, { f
       unit: unit ?? "",
       format,
     }),
-    step === "measuring" && html("p", { class: "wait" }, wait),
+    html("p", { class: "wait" }, say("time_left", { time: format.duration(left ?? 0) })),
   );
 }
 
@@ -115,7 +143,8 @@ function measurement({ curve, unit, temperature, seconds_left: left, step }, { f
 function buttons({ device_id }, steps, { format, live, busy }) {
   const each = steps.map(({ label, primary, data }) => {
     const call = JSON.stringify({ ...data, device_id });
-    const attributes = { class: primary ? "action primary" : "action", "data-call": call, disabled: !live };
+    const look = primary ? "primary" : data.step === "discard" ? "plain" : data.reference ? "narrow" : "";
+    const attributes = { class: `action ${look}`, "data-call": call, disabled: !live };
     return html("button", { ...attributes, "aria-disabled": busy && "true" }, ...worded(label, format));
   });
   return html("div", { class: "buttons" }, ...each);
@@ -133,7 +162,7 @@ function worded({ key, values = {} }, format) {
   const shown = Object.fromEntries(
     Object.entries(values).map(([name, value]) => {
       if (typeof value === "object") return [name, format.date(value.date)];
-      return [name, typeof value === "number" ? format.number(value) : value];
+      return [name, typeof value === "number" ? format.number(value) : format.decimalsIn(value)];
     }),
   );
   const parts = (translation(key) || key).split("**").map((part) => fill(part, shown));

@@ -169,7 +169,13 @@ h3 { font-size: 1.3em; font-weight: 500; line-height: 1.3; }
 .facts > :nth-child(2) { text-align: end; }
 .signal polyline { stroke-width: 3; }
 .wait { margin-top: 8px; text-align: center; }
-.buttons { display: grid; gap: 14px; }
+.typed { display: flex; align-items: center; gap: 8px; }
+.typed > div { flex: 1; }
+.typed input { box-sizing: border-box; width: 84px; height: 48px; padding: 0 10px; font: inherit; font-size: 1.15em; }
+.typed input { border: 1px solid var(--quiet); border-radius: 8px; color: inherit; background: none; }
+.buttons { display: flex; flex-wrap: wrap; gap: 12px; }
+.buttons .action { flex: 1 1 100%; }
+.buttons .narrow { flex-basis: 30%; }
 .buttons .action { padding: 16px; font-size: 1.15em; line-height: 24px; touch-action: manipulation; }
 .aside { display: flex; flex-wrap: wrap; justify-content: space-between; }
 

@@ -110,10 +110,12 @@ export interface Run {
   details: Phrase[];
   tone: "good" | "doubt" | "bad" | null;
   error: Phrase | null;
-  buttons: { label: Phrase; primary: boolean; data: { step: string } }[];
+  buttons: { label: Phrase; primary: boolean; data: { step: string; reference?: number } }[];
   curve: [seconds: number, signal: number][];
   unit: string | null;
-  temperature: number | null;
+  /** In °C: what the owner gave for the latest point, in place of the thermometer's. */
+  typed_temperature: number | null;
+  asks_temperature: boolean;
   seconds_left: number | null;
 }
 
@@ -123,6 +125,8 @@ export interface FeedEvent {
   curves?: Curves | "failed" | null;
   /** The last week's hours by their starts, for each reading's key. */
   trend?: Record<string, Line["rows"]> | "failed";
+  /** What the probe's calibrations have shown over its life. */
+  record?: { text: Phrase[] } | "failed";
   /** By device: those that have changed. */
   runs?: Record<string, Run>;
 }
@@ -181,6 +185,8 @@ export interface Context {
   opened: string;
   /** A press is being acted on. */
   busy: boolean;
+  /** Why the latest press was refused, on which device and at which step. */
+  refused: { device_id: string; step?: string | null; why: Phrase } | null;
 }
 
 export interface Connection {
@@ -201,7 +207,7 @@ export interface Hass {
   locale: { language: string; number_format: string; time_format: string; date_format: string; time_zone: string };
   user?: { is_admin: boolean };
   entities: Record<string, { entity_id: string; device_id?: string; platform?: string; translation_key?: string }>;
-  callService(domain: string, action: string, data: object): Promise<unknown>;
+  callService(domain: string, action: string, data: object, target: undefined, notifyOnError: boolean): Promise<unknown>;
 }
 
 declare global {

@@ -1,6 +1,6 @@
 // The card's words, from the integration's translations. Home Assistant fills in English for what a language lacks.
 
-/** @import { Connection, Snapshot } from "./types.js" */
+/** @import { Connection, Phrase, Snapshot } from "./types.js" */
 
 const CATEGORIES = ["common", "entity", "exceptions"];
 
@@ -46,3 +46,14 @@ export const say = (key, values = {}) => fill(translation(`common.card_${key}`),
  * @type {(probe: Snapshot, key: string, values?: Record<string, string>) => string}
  */
 export const sayOf = ({ quantity }, key, values) => say(`${key}_${quantity}`, values) || say(key, values);
+
+/**
+ * Return why an action failed. Only a lost connection fails without a message.
+ * @param {any} error
+ * @returns {Phrase}
+ */
+export function reasonOf(error) {
+  const key = `exceptions.${error?.translation_key}.message`;
+  if (translation(key)) return { key, values: error.translation_placeholders ?? {} };
+  return { key: error?.message ?? "common.card_no_reply" };
+}
