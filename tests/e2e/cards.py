@@ -11,6 +11,7 @@ from demo.instance import Instance
 from demo.owner import add_probe, add_source, list_probes
 
 DASHBOARD = "card-tests"
+PHONE = {"width": 390, "height": 844}
 MARKUP = '<img src=x onerror="console.error(1)"> <b>&amp;'
 # Each probe's calibrations, in days before now.
 PROBES = {"Pond": (30, 20, 10, 1), "Sump": (100, 90, 80, 70, 62), MARKUP: ()}
@@ -27,9 +28,17 @@ async def feed(client, percent, number=0):
 
 
 @asynccontextmanager
-async def fish_room(folder, **options):
+async def with_dashboard(folder):
     link_integration(folder)
-    async with Instance(folder, **options) as running:
+    async with Instance(folder) as running:
+        await running.client.command("lovelace/dashboards/create", url_path=DASHBOARD, title="Cards")
+        yield running
+        assert running.problems() == []
+
+
+@asynccontextmanager
+async def fish_room(folder):
+    async with with_dashboard(folder) as running:
         client = running.client
         entry_id = await add_source(client)
         for number, (name, calibrated) in enumerate(PROBES.items()):
@@ -49,9 +58,7 @@ async def fish_room(folder, **options):
         pond = (await list_probes(client))["Pond"]
         cleaned = {"device_id": pond.device_id, "time": days_ago(CLEANED), "kind": "cleaned"}
         await client.call("probe_drift.record_service", cleaned)
-        await client.command("lovelace/dashboards/create", url_path=DASHBOARD, title="Cards")
         yield running
-        assert running.problems() == []
 
 
 async def show_cards(instance, page, *cards):

@@ -14,10 +14,9 @@ from demo.client import Client
 from demo.dashboard import CARD
 from demo.owner import list_probes
 
-from .cards import DASHBOARD, MARKUP, PROBES, feed, fish_room, show_cards
+from .cards import DASHBOARD, MARKUP, PHONE, PROBES, feed, fish_room, show_cards
 
 DESK = {"width": 1280, "height": 900}
-PHONE = {"width": 390, "height": 844}
 SUBSCRIBE = "probe_drift/subscribe"
 HASS = "document.querySelector('home-assistant').hass"
 # A run lasts as long as its alarm, so nothing may wait for it.
@@ -232,14 +231,7 @@ async def test_a_wrong_option_or_a_missing_probe_is_named(page, show):
     await expect(page.locator("hui-error-card")).to_contain_text("plot must be sensitivity or baseline")
 
 
-async def test_a_repair_opens_the_wizard(page, show, dialog):
-    await page.goto("/config/repairs")
-    await page.get_by_text("Sump is due for calibration").dispatch_event("click")
-    await dialog.press("Calibrate")
-    await dialog.sees("Calibrate in air and zero solution", "from-the-repair")
-
-
-async def test_other_users_get_the_values_but_no_wizard(instance, browser, console_errors):
+async def test_other_users_get_the_values_and_are_told_why_they_cannot_calibrate(instance, browser, console_errors):
     client, anonymous = instance.client, Client(instance.url)
     login, client_id = {"username": "guest", "password": "guest"}, {"client_id": f"{instance.url}/"}
     user = await client.command("config/auth/create", name="Guest", group_ids=["system-users"])
@@ -254,6 +246,9 @@ async def test_other_users_get_the_values_but_no_wizard(instance, browser, conso
     async with open_page(browser, guest, console_errors) as page:
         cards = await show_cards(instance, page, {"probe": "Sump"}, {})
         await expect(cards).to_contain_text(["Calibration was due", "Pond"])
+        await cards.first.get_by_role("button", name="Calibrate").click()
+        await expect(cards.first).to_contain_text("Only an administrator")
+        await expect(cards.first.locator(".run button")).to_have_text(["Close"])
     assert console_errors == []
 
 
@@ -309,6 +304,13 @@ async def test_a_hidden_page_forgets_its_values(instance, page, show):
     await expect(card).to_contain_text("75.0 %")
 
 
+async def test_a_repair_opens_the_wizard(page, show, dialog):
+    await page.goto("/config/repairs")
+    await page.get_by_text("Sump is due for calibration").dispatch_event("click")
+    await dialog.press("Calibrate")
+    await dialog.sees("Calibrate in air and zero solution", "from-the-repair")
+
+
 @pytest.mark.parametrize(
     ("blueprint", "label", "told"),
     [("calibration_due", "Days ahead", "Sump was due"), ("low_oxygen", "Phones", "Pond reads 6.6")],
@@ -331,20 +333,3 @@ async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screensho
     await page.get_by_text("Notifications", exact=True).first.dispatch_event("click")
     await expect(page.locator("notification-drawer")).to_contain_text(told)
     await client.request("DELETE", path)
-
-
-async def test_values_go_with_the_connection_and_return_after_a_restart(instance, show, console_errors, screenshot):
-    cards = await show({"probe": "Pond"}, {})
-    await expect(cards).to_contain_text(["80.0 %", "6.61"])
-    await instance.stop()
-    try:
-        await expect(cards).to_contain_text(["no connection to Home Assistant"] * 2)
-        await expect(cards.get_by_text("6.61")).to_have_count(0)
-        await expect(cards.first.get_by_role("button", name="Calibrate")).to_be_disabled()
-        await screenshot("lost")
-    finally:
-        await instance.start()
-    await feed(instance.client, 70)
-    await expect(cards).to_contain_text(["70.0 %", "5.78"])
-    # The frontend itself reports the socket, and the parts of itself that it could not fetch meanwhile.
-    console_errors[:] = [error for error in console_errors if not re.search("WebSocket|/frontend_latest/", error)]

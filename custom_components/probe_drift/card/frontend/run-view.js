@@ -12,7 +12,7 @@ const TONES = { good: "good", doubt: "warning", bad: "error" };
 // Of the signal. Any less, and the noise of a probe that has settled would fill the plot.
 const LEAST_SPAN = 0.1;
 // In °C: what the action accepts.
-const [COLDEST, WARMEST] = [-5, 50];
+const [COLDEST, WARMEST] = [-2.5, 45];
 
 /**
  * Return the calibration under way, or the ways to begin one if the user has asked for them.

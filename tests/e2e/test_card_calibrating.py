@@ -1,0 +1,193 @@
+"""Calibrating in the card, on a phone that loses touch in the middle of a point."""
+
+import asyncio
+import json
+import math
+import re
+import time
+from itertools import count
+
+import pytest
+from playwright.async_api import expect
+
+from demo.owner import add_probe, add_source, list_probes, set_poll_interval
+from demo.waiting import PATIENCE, until
+from simulator import DAY, Electrode, ESPHomeLogger, Probe, Tank
+
+from .cards import PHONE, days_ago, show_cards, with_dashboard
+
+RESPONSE_TIME = 3
+INTERRUPTIONS = ("offline", "reload", "restart")
+# What the frontend itself reports while it cannot reach Home Assistant.
+OUT_OF_TOUCH = re.compile("WebSocket|/frontend_latest/|net::ERR_")
+
+
+class RationedProbe(Probe):
+    """Gives only so many readings, which keeps a point from ending however slow the test's machine is."""
+
+    ration = math.inf
+
+    def measure(self):
+        self.ration -= 1
+        return super().measure() if self.ration >= 0 else None
+
+
+@pytest.fixture(scope="module")
+def probes():
+    """The same ageing probe for each interruption, and a new electrode."""
+    oxygen = {
+        name: RationedProbe("ageing", Tank(80), age=30 * DAY, response_time=RESPONSE_TIME) for name in INTERRUPTIONS
+    }
+    return oxygen | {"Reef": Electrode("inverting", Tank(temperature=25, ph=8.2), response_time=RESPONSE_TIME)}
+
+
+@pytest.fixture(scope="module")
+async def instance(tmp_path_factory, probes):
+    logger = ESPHomeLogger(dict(probes))
+    logger.update_interval = 0.2
+    async with logger, with_dashboard(tmp_path_factory.mktemp("calibrating")) as running:
+        client, usual = running.client, {"temperature": {"source": "fixed", "value": 25}, "response_time": RESPONSE_TIME}
+        entry_id = await add_source(client, logger)
+        await set_poll_interval(client, entry_id, 1)
+        await add_probe(client, entry_id, "Reef", "Reef", probe_type="ph_board", **usual)
+        for name in INTERRUPTIONS:
+            added, probe = await add_probe(client, entry_id, name, name, **usual), probes[name]
+            for days in (30, 20, 10):
+                when = time.time() - days * DAY
+                points = {at: [probe.signal_at(when, at) + probe.noise() for _ in range(8)] for at in ("air", "zero")}
+                record = {"device_id": added.device_id, "time": days_ago(days), **points}
+                await client.call("probe_drift.record_calibration", record)
+        yield running
+
+
+class Phone:
+    """The card on a phone, whose network can be cut. Each step that is seen is saved as a numbered screenshot."""
+
+    def __init__(self, page, screenshot):
+        self.page, self.card = page, page.locator("probe-drift-card ha-card")
+        self._screenshot, self._numbers = screenshot, count(1)
+        self._online, self._sockets = True, []
+
+    async def connect(self, socket):
+        if not self._online:
+            await socket.close()
+            return
+        self._sockets += [socket.connect_to_server(), socket]
+
+    async def set_online(self, online):
+        self._online = online
+        await self.page.context.set_offline(not online)
+        # The browser's own offline mode spares sockets that are open.
+        while not online and self._sockets:
+            await self._sockets.pop().close()
+
+    async def press(self, label):
+        await self.card.get_by_role("button", name=label).click()
+
+    async def sees(self, pattern, name):
+        await expect(self.card).to_contain_text(re.compile(pattern))
+        assert await self.card.evaluate("card => card.scrollWidth - card.clientWidth") == 0
+        await self._screenshot(f"{next(self._numbers):02}-{name}")
+
+
+@pytest.fixture
+async def phone(page, screenshot, console_errors):
+    await page.set_viewport_size(PHONE)
+    held = Phone(page, screenshot)
+    await page.route_web_socket("**/api/websocket", held.connect)
+    yield held
+    assert [error for error in console_errors if not OUT_OF_TOUCH.search(error)] == []
+
+
+async def saved(instance, name):
+    device_id = (await list_probes(instance.client))[name].device_id
+    log = await instance.client.call("probe_drift.get_calibrations", {"device_id": device_id}, response=True)
+    return log["calibrations"]
+
+
+async def offline(instance, phone, probe):
+    await phone.set_online(False)
+    await phone.sees("Connection lost.*does not need this page", "offline")
+    probe.ration = math.inf
+    state = instance.folder / ".storage/probe_drift.state"
+
+    async def steps():
+        return [run["step"] for run in json.loads(await asyncio.to_thread(state.read_text))["data"]["runs"].values()]
+
+    await until(steps, lambda seen: "review" in seen, "the point to end with no browser in touch", PATIENCE)
+    await phone.set_online(True)
+
+
+async def reload(instance, phone, probe):
+    await phone.page.reload()
+    await phone.sees("Step 2 of 2.*Measuring.*Signal", "reloaded")
+    probe.ration = math.inf
+
+
+async def restart(instance, phone, probe):
+    await instance.stop()
+    try:
+        await phone.sees("Connection lost", "stopped")
+        await expect(phone.card.get_by_role("button", name="Cancel")).to_be_disabled()
+    finally:
+        await instance.start()
+    await expect(phone.card.get_by_role("button", name="Cancel")).to_be_enabled()
+    await phone.sees("Step 2 of 2.*Measuring", "restarted")
+    probe.ration = math.inf
+
+
+@pytest.mark.parametrize("interrupt", [offline, reload, restart])
+async def test_an_interrupted_point_ends_in_the_same_calibration(instance, phone, probes, interrupt):
+    name = interrupt.__name__
+    probe = probes[name]
+    await phone.page.emulate_media(color_scheme="dark" if interrupt is reload else "light")
+    await show_cards(instance, phone.page, {"probe": name})
+    await phone.press("Calibrate")
+    await phone.sees("Calibrate in air", "ways")
+    await phone.press("Air and zero solution")
+    await phone.sees("Step 1 of 2.*moist air", "air")
+    probe.move("air")
+    await phone.press("Measure")
+    await phone.sees("Step 2 of 2.*Put the probe in zero solution", "zero")
+
+    probe.ration = 0
+    await phone.press("Measure")
+    await expect(phone.card).to_contain_text("Measuring")
+    probe.move("zero")
+    probe.ration = 10
+    await phone.sees(r"Step 2 of 2.*Signal[\d.]+.V.*25\.0.°C.*About \d+ seconds left", "measuring")
+    await interrupt(instance, phone, probe)
+
+    verdict = r"Good\.It was reading.*Without drift correction it would have been [23]\.\d % low.*membrane is at 9\d %"
+    await phone.sees(verdict + r".*Sensitivity: 0\.013\d+ ± 0\.0+\d+ V.*Baseline: 0\.01\d+ ± ", "verdict")
+    await expect(phone.card.locator(".primary")).to_have_text(["Save"])
+    await phone.press("Save")
+    await phone.sees("Put the probe back.*Next due.*Drift correction helps on this probe", "put-back")
+    probe.move("tank")
+    await phone.press("It is back in the water")
+    await phone.sees(r"Above 5.mg/L.*(79|80)\.\d %.*back in service.*response time", "back")
+
+    *earlier, new = await saved(instance, name)
+    assert (len(earlier), [point["kind"] for point in new["points"]]) == (3, ["air", "zero"])
+    assert new["sensitivity"] == pytest.approx(probe.sensitivity_at(time.time()), rel=0.005)
+    assert new["baseline"] == pytest.approx(probe.baseline_at(time.time()), abs=0.004)
+
+
+async def test_an_electrode_is_calibrated_from_the_list_in_buffers_colder_than_its_tank(instance, phone, probes):
+    electrode = probes["Reef"]
+    await show_cards(instance, phone.page, {})
+    await phone.press("Calibrate Reef")
+    await expect(phone.card.locator(".run .primary")).to_have_text("Calibrate in two buffers")
+    await phone.press("Calibrate in two buffers")
+    await phone.card.get_by_role("spinbutton", name="Temperature").fill("18")
+    for number, buffer in enumerate(("7.00", "4.01"), 1):
+        await phone.sees(f"Step {number} of 2.*in a buffer", "buffer")
+        electrode.move(buffer, temperature=18)
+        await phone.press(f"pH {buffer}")
+    await phone.sees(r"Good\..*Temperature used: 18.*Slope: 0\.2\d+ ± ", "verdict")
+    await phone.press("Save")
+    electrode.move("tank")
+    await phone.press("It is back in the water")
+    await show_cards(instance, phone.page, {"probe": "Reef"})
+    await phone.sees(r"pH8\.(19|20|21)± 0\.0\d.*Slope at 100 %.*Offset moved by 0.mV", "tank")
+    assert [point["conditions"]["temperature"] for point in (await saved(instance, "Reef"))[0]["points"]] == [18, 18]
