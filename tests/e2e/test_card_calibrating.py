@@ -190,4 +190,4 @@ async def test_an_electrode_is_calibrated_from_the_list_in_buffers_colder_than_i
     await phone.press("It is back in the water")
     await show_cards(instance, phone.page, {"probe": "Reef"})
     await phone.sees(r"pH8\.(19|20|21)± 0\.0\d.*Slope at 100 %.*Offset moved by 0.mV", "tank")
-    assert [point["conditions"]["temperature"] for point in (await saved(instance, "Reef"))[0]["points"]] == [18, 18]
+    assert [point["temperature"] for point in (await saved(instance, "Reef"))[0]["points"]] == [18, 18]

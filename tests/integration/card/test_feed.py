@@ -29,48 +29,6 @@ ZERO = [15, 16, 14]
 OXYGEN = QUANTITIES["oxygen"]
 
 
-class Card:
-    """Keeps what the card would. `look` returns the kinds of event that have come since the last look."""
-
-    def __init__(self, hass, socket):
-        self.hass, self.socket = hass, socket
-        self.probes, self.curves, self.trend = {}, None, None
-
-    @property
-    def probe(self):
-        (only,) = self.probes.values()
-        return only
-
-    async def look(self):
-        await self.hass.async_block_till_done(wait_background_tasks=True)
-        await self.socket.send_json_auto_id({"type": "ping"})
-        kinds = []
-        while (message := await self.socket.receive_json())["type"] != "pong":
-            event = message.get("event", {})
-            kinds += event
-            if "probes" in event:
-                self.probes = {each["name"]: each for each in event["probes"]}
-            if "probe" in event:
-                self.probes[event["probe"]["name"]] = event["probe"]
-            self.curves = event.get("curves", self.curves)
-            self.trend = event.get("trend", self.trend)
-        return kinds
-
-
-@pytest.fixture
-def show(home, hass, hass_ws_client, hass_access_token):
-    async def subscribe(probe=None, token=hass_access_token, **options):
-        socket = await hass_ws_client(hass, token)
-        device = {"device_id": probe.device.id} if probe else {}
-        await socket.send_json_auto_id({"type": "probe_drift/subscribe", **device, **options})
-        card = Card(hass, socket)
-        card.reply = await socket.receive_json()
-        await card.look()
-        return card
-
-    return subscribe
-
-
 def air(sensitivity):
     return [15 + 100 * sensitivity + noise for noise in (-1, 0, 1)]
 
