@@ -37,9 +37,11 @@ class Card:
 
 
 @pytest.fixture
-def show(home, hass, hass_ws_client, hass_access_token):
-    async def subscribe(probe=None, token=hass_access_token, *, measuring=False, **options):
-        socket = await hass_ws_client(hass, token)
+def show(home, hass, hass_ws_client, hass_access_token, hass_admin_user):
+    async def subscribe(probe=None, token=None, *, measuring=False, **options):
+        # The owner's first token has expired if the test has moved the clock.
+        (login,) = hass_admin_user.refresh_tokens.values()
+        socket = await hass_ws_client(hass, token or hass.auth.async_create_access_token(login))
         device = {"device_id": probe.device.id} if probe else {}
         await socket.send_json_auto_id({"type": "probe_drift/subscribe", **device, **options})
         card = Card(hass, socket)

@@ -88,15 +88,14 @@ async def test_the_alarm_and_its_level_are_followed(show, pond, home, hass):
     assert not card.probe["trusted"]
 
 
-async def test_the_trend_has_each_hour_s_mean_and_range_and_leaves_gaps(show, pond, home, hass, hass_admin_user):
+async def test_the_trend_has_each_hour_s_mean_and_range_and_leaves_gaps(show, pond, home):
     start = time.time()
     await pond.hold(1203, 1800, every=60)
     await pond.hold(15 + 14.85 * 70, 1800, every=60)
     await pond.feed("unavailable")
     await home.wait(hours=1)
     await pond.hold(15 + 14.85 * 70, 600, every=60)
-    (login,) = hass_admin_user.refresh_tokens.values()
-    card = await show(pond, hass.auth.async_create_access_token(login), trend=True)
+    card = await show(pond, trend=True)
     first, *later = card.trend["oxygen_saturation"]
     assert first == pytest.approx([start, 75, 70, 80], abs=0.3)
     assert start + 3600 not in [row[0] for row in later]

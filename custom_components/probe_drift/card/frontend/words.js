@@ -55,5 +55,5 @@ export const sayOf = ({ quantity }, key, values) => say(`${key}_${quantity}`, va
 export function reasonOf(error) {
   const key = `exceptions.${error?.translation_key}.message`;
   if (translation(key)) return { key, values: error.translation_placeholders ?? {} };
-  return { key: error?.message ?? "common.card_no_reply" };
+  return { key: error?.message ?? say("no_reply") };
 }
