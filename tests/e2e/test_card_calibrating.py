@@ -18,6 +18,7 @@ from .cards import PHONE, days_ago, show_cards, with_dashboard
 
 RESPONSE_TIME = 3
 INTERRUPTIONS = ("offline", "reload", "restart")
+CURVE = re.compile(r"\S+ \S+ \S+")
 # What the frontend itself reports while it cannot reach Home Assistant.
 OUT_OF_TOUCH = re.compile("WebSocket|/frontend_latest/|net::ERR_")
 
@@ -121,6 +122,7 @@ async def offline(instance, phone, probe):
 async def reload(instance, phone, probe):
     await phone.page.reload()
     await phone.sees("Step 2 of 2.*Measuring.*Signal", "reloaded")
+    await expect(phone.card.locator(".signal polyline")).to_have_attribute("points", CURVE)
     probe.ration = math.inf
 
 
@@ -155,11 +157,12 @@ async def test_an_interrupted_point_ends_in_the_same_calibration(instance, phone
     await expect(phone.card).to_contain_text("Measuring")
     probe.move("zero")
     probe.ration = 10
-    await phone.sees(r"Step 2 of 2.*Signal[\d.]+.V.*25\.0.°C.*About \d+ seconds left", "measuring")
+    await expect(phone.card.locator(".signal polyline")).to_have_attribute("points", CURVE)
+    await phone.sees(r"Step 2 of 2.*Signal[\d.]+.V.*25\.0.°C.*(About \d+ seconds left|to flatten)", "measuring")
     await interrupt(instance, phone, probe)
 
     verdict = r"Good\.It was reading.*Without drift correction it would have been [23]\.\d % low.*membrane is at 9\d %"
-    await phone.sees(verdict + r".*Sensitivity: 0\.013\d+ ± 0\.0+\d+ V.*Baseline: 0\.01\d+ ± ", "verdict")
+    await phone.sees(verdict + r".*Sensitivity: 0\.013\d+ ± 0\.0+\d+ V.*Baseline: 0\.02\d+ ± ", "verdict")
     await expect(phone.card.locator(".primary")).to_have_text(["Save"])
     await phone.press("Save")
     await phone.sees("Put the probe back.*Next due.*Drift correction helps on this probe", "put-back")

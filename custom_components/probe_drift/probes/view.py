@@ -12,6 +12,7 @@ from ..engine.probe_model import Check
 from ..engine.records import REFERENCE, MaintenanceKind
 from ..helpers import Phrase, error_phrase, phrase
 from .calibrator import Calibrator
+from .measuring import Measurement
 from .position import Phase
 from .probe import Probe, Topic
 from .response import response_times, slowing
@@ -20,6 +21,8 @@ from .sampling import methods_of, recognisable, standards_of
 from .verdict import coefficients, score, verdict, water_changed
 
 VERDICT_SHOWN_FOR: Final = HOUR
+# A point that has this share of its wait left has been "nearly done" for too long for that to be believed.
+OVERDUE_SHARE: Final = 0.05
 
 
 class Button(NamedTuple):
@@ -53,7 +56,7 @@ def view(calibrator: Calibrator) -> dict[str, Any]:
         "unit": probe.config.unit,
         "typed_temperature": run and run.temperature,
         "asks_temperature": bool(run and run.step is Step.PLACE and _feels_temperature(probe, run.wanted[0])),
-        "seconds_left": measurement and round(measurement.seconds_left(probe.hass.loop.time())),
+        "seconds_left": measurement and _seconds_left(measurement, probe.hass.loop.time()),
     }
 
 
@@ -143,6 +146,11 @@ def track_record(probe: Probe, checks: Sequence[Check]) -> list[Phrase]:
     if slower := slowing(log):
         return [*said, phrase("verdict_slow", new=round(slower[0]), now=round(slower[1]))]
     return [*said, *(phrase("response_time", seconds=round(each)) for each in response_times(log)[-1:])]
+
+
+def _seconds_left(measurement: Measurement, now: float) -> int | None:
+    left = measurement.seconds_left(now)
+    return round(left) if left > OVERDUE_SHARE * (now - measurement.started) else None
 
 
 def _feels_temperature(probe: Probe, kind: str) -> bool:

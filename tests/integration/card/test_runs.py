@@ -122,3 +122,14 @@ async def test_a_new_electrode_is_offered_two_buffers_and_then_has_a_value_a_hea
         "calendar", "get_events", {"entity_id": calendar, **span}, blocking=True, return_response=True
     )
     assert [event["summary"] for event in found[calendar]["events"]] == ["Reef: calibrated", "Reef: calibrate"]
+
+
+async def test_no_time_is_promised_for_a_signal_that_will_not_settle(show, pond, home):
+    card = await show(pond, runs=True)
+    await press(card, pond, "calibrate_air")
+    await press(card, pond, "measure")
+    for number in range(30):
+        await home.wait(seconds=10)
+        await pond.feed(1500 + 200 * (number % 2))
+    await card.look(measuring=True)
+    assert (card.run["step"], card.run["seconds_left"]) == ("measuring", None)

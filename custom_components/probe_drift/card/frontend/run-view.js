@@ -131,7 +131,7 @@ function measurement(probe, { curve, unit, typed_temperature: typed, seconds_lef
       unit: unit ?? "",
       format,
     }),
-    html("p", { class: "wait" }, say("time_left", { time: format.duration(left ?? 0) })),
+    html("p", { class: "wait" }, left == null ? say("time_unknown") : say("time_left", { time: format.duration(left) })),
   );
 }
 

@@ -21,7 +21,7 @@ button:focus-visible, a:focus-visible, .plot:focus-visible { outline: 2px solid 
 .good, .warning, .overdue, .error, .alarm { --ink: color-mix(in srgb, var(--tone) 68%, var(--primary-text-color)); }
 /* Each tone has a sign of its own, for those who cannot tell the colours apart. */
 .good { --sign: "✓"; }
-.neutral { --sign: "–"; --ink: var(--primary-text-color); }
+.neutral { --sign: "\\a0"; --ink: var(--primary-text-color); }
 .warning { --sign: "?"; }
 .error, .alarm { --sign: "!"; }
 
@@ -47,6 +47,7 @@ h2 { font-size: 1.4em; font-weight: 400; line-height: 1.3; overflow-wrap: anywhe
   color: var(--surface);
   background: var(--ink);
 }
+.status.neutral::before, .remark.neutral::before { background: var(--quiet); scale: 0.6; }
 .status.alarm::before { color: var(--tone); background: white; }
 .notices { display: contents; }
 .notice b { display: block; }
