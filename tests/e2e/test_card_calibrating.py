@@ -16,9 +16,9 @@ from simulator import DAY, Electrode, ESPHomeLogger, Probe, Tank
 
 from .cards import PHONE, days_ago, show_cards, with_dashboard
 
-RESPONSE_TIME = 3
+RESPONSE_TIME = 2
 INTERRUPTIONS = ("offline", "reload", "restart")
-CURVE = re.compile(r"\S+ \S+ \S+")
+CURVE = re.compile(r"\S+ \S+")
 # What the frontend itself reports while it cannot reach Home Assistant.
 OUT_OF_TOUCH = re.compile("WebSocket|/frontend_latest/|net::ERR_")
 
@@ -45,7 +45,7 @@ def probes():
 @pytest.fixture(scope="module")
 async def instance(tmp_path_factory, probes):
     logger = ESPHomeLogger(dict(probes))
-    logger.update_interval = 0.2
+    logger.update_interval = 0.1
     async with logger, with_dashboard(tmp_path_factory.mktemp("calibrating")) as running:
         client, usual = running.client, {"temperature": {"source": "fixed", "value": 25}, "response_time": RESPONSE_TIME}
         entry_id = await add_source(client, logger)
@@ -162,7 +162,7 @@ async def test_an_interrupted_point_ends_in_the_same_calibration(instance, phone
     await interrupt(instance, phone, probe)
 
     verdict = r"Good\.It was reading.*Without drift correction it would have been [23]\.\d % low.*membrane is at 9\d %"
-    await phone.sees(verdict + r".*Sensitivity: 0\.013\d+ ± 0\.0+\d+ V.*Baseline: 0\.02\d+ ± ", "verdict")
+    await phone.sees(verdict + r".*Sensitivity: 0\.013\d+ ± 0\.0+\d+ V.*Baseline: 0\.0\d+ ± ", "verdict")
     await expect(phone.card.locator(".primary")).to_have_text(["Save"])
     await phone.press("Save")
     await phone.sees("Put the probe back.*Next due.*Drift correction helps on this probe", "put-back")

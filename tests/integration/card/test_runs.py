@@ -66,7 +66,7 @@ async def test_the_verdict_has_its_coefficients_below_it_and_the_response_time_i
     await press(card, pond, "calibrate_air")
     await press(card, pond, "measure")
     await approach_air(pond, 150, 60)
-    await card.look()
+    card = await show(pond, runs=True)
     assert (card.run["tone"], keys(card.run["text"])[0]) == ("good", "verdict_good")
     assert keys(card.run["details"]) == ["temperature_used", "sensitivity_oxygen", "baseline_oxygen"]
     assert [button["data"]["step"] for button in card.run["buttons"] if button["primary"]] == ["save"]
@@ -131,5 +131,5 @@ async def test_no_time_is_promised_for_a_signal_that_will_not_settle(show, pond,
     for number in range(30):
         await home.wait(seconds=10)
         await pond.feed(1500 + 200 * (number % 2))
-    await card.look(measuring=True)
+    card = await show(pond, runs=True, measuring=True)
     assert (card.run["step"], card.run["seconds_left"]) == ("measuring", None)
