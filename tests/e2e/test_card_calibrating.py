@@ -86,7 +86,7 @@ class Phone:
         await self.card.get_by_role("button", name=label).click()
 
     async def sees(self, pattern, name):
-        await expect(self.card).to_contain_text(re.compile(pattern))
+        await expect(self.card).to_contain_text(re.compile(pattern.replace(" ", r"\s")))
         assert await self.card.evaluate("card => card.scrollWidth - card.clientWidth") == 0
         await self._screenshot(f"{next(self._numbers):02}-{name}")
 
@@ -161,7 +161,7 @@ async def test_an_interrupted_point_ends_in_the_same_calibration(instance, phone
     await phone.sees(r"Step 2 of 2.*Signal[\d.]+.V.*25\.0.°C.*(About \d+ seconds left|to flatten)", "measuring")
     await interrupt(instance, phone, probe)
 
-    verdict = r"Good\.It was reading.*Without drift correction it would have been [23]\.\d % low.*membrane is at 9\d %"
+    verdict = r"Good\. It was reading.*Without drift correction it would have been [23]\.\d % low.*membrane is at 9\d %"
     await phone.sees(verdict + r".*Sensitivity: 0\.013\d+ ± 0\.0+\d+ V.*Baseline: 0\.0\d+ ± ", "verdict")
     await expect(phone.card.locator(".primary")).to_have_text(["Save"])
     await phone.press("Save")

@@ -72,8 +72,10 @@ def words(calibrator: Calibrator) -> tuple[list[Phrase], list[Phrase]]:
     probe, run, judgement = calibrator.probe, calibrator.run, calibrator.judgement
     if run is None:
         text = saved_words(calibrator)
-        if text or probe.position.phase is Phase.RETURNING:
-            text.append(phrase("back_in_use" if probe.live.estimate else "not_back_yet"))
+        if probe.position.phase is Phase.RETURNING:
+            text.append(phrase("not_back_yet"))
+        elif text and probe.live.trusted:
+            text.append(phrase("back_in_use"))
         return text, []
     if run.step in (Step.PLACE, Step.MEASURING):
         return [phrase(f"{run.step}_{run.wanted[0]}")], []

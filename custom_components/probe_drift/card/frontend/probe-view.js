@@ -20,6 +20,9 @@ export function probeView(probe, { curves, trend, record }, context) {
   const { tone, text } = headline(probe, format);
   const run = runView(probe, context);
   const [lead] = readingsOf(probe);
+  const latest = !run && probe.subentry_id && outcome(runs[probe.device_id], format);
+  // A calibration's own words say why it has no value, but not why it has no signal.
+  const explained = run ? ["calibrating", "uncalibrated"].includes(probe.status) : latest && probe.status === "settling";
   const top = [
     header(title || probe.name, html("span", { class: `status ${tone}`, role: "status" }, text)),
     lead && (lead.interval || !run) && readings(probe, tone, context),
@@ -27,10 +30,9 @@ export function probeView(probe, { curves, trend, record }, context) {
       "div",
       { class: "notices" },
       ...findings(probe, format).map((each) => notice(each.text, each.tone)),
-      // A calibration's own steps say why it has no value, but not why it has no signal.
-      !(run && ["calibrating", "uncalibrated"].includes(probe.status)) && explanation(probe, text),
+      !explained && explanation(probe, text),
       !run && backButton(probe, context),
-      !run && probe.subentry_id && outcome(runs[probe.device_id], format),
+      latest,
     ),
   ];
   if (run) return [...top, run];

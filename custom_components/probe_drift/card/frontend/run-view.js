@@ -37,7 +37,7 @@ export function runView(probe, context) {
       html("h3", {}, ...(run.title ? worded(run.title, format) : [say("calibrate")])),
     ),
     error && html("p", { class: "notice error", role: "alert" }, ...worded(error, format)),
-    step && outcome(run, format),
+    step && guidance(run, format),
     step === "measuring" && measurement(probe, run, context),
     allowed && run.asks_temperature && thermometer(probe, run, format),
     smallPrint(run.details, format),
@@ -63,14 +63,29 @@ export function backButton(probe, context) {
 }
 
 /**
- * Return a step's instructions or verdict, which outlasts the calibration for a while.
+ * Return what the latest calibration came to, which outlasts it for a while. The heading keeps its "Good" from being
+ * taken for the water's.
  * @param {Run | undefined} run
  * @param {Format} format
  */
 export function outcome(run, format) {
   if (!run?.text.length) return null;
-  const look = run.tone ? `notice ${TONES[run.tone]}` : !run.step && "notice neutral";
-  return html("div", { class: `outcome ${look || ""}` }, ...paragraphs(run.text, format));
+  return html("p", { class: "notice neutral" }, html("b", {}, say("calibration")), ...sentences(run.text, format));
+}
+
+/**
+ * Return a step's instructions or verdict. The last step has both, and its last sentence is the instruction.
+ * @param {Run} run
+ * @param {Format} format
+ */
+function guidance({ step, text, tone }, format) {
+  /** @type {(phrases: Phrase[], look?: string) => Node} */
+  const paragraph = (phrases, look) => html("p", { class: look && `notice ${look}` }, ...sentences(phrases, format));
+  const parts =
+    step === "put_back"
+      ? [paragraph(text.slice(-1)), paragraph(text.slice(0, -1), "neutral")]
+      : [paragraph(text, tone ? TONES[tone] : undefined)];
+  return text.length > 0 && html("div", { class: "guidance" }, ...parts);
 }
 
 /** @type {(phrases: Phrase[], format: Format) => Node} */
@@ -152,6 +167,9 @@ function buttons({ device_id }, steps, { format, live, busy }) {
 
 /** @type {(phrases: Phrase[], format: Format) => Node[]} */
 const paragraphs = (phrases, format) => phrases.map((phrase) => html("p", {}, ...worded(phrase, format)));
+
+/** @type {(phrases: Phrase[], format: Format) => (Node | string)[]} */
+const sentences = (phrases, format) => phrases.flatMap((phrase) => [" ", ...worded(phrase, format)]).slice(1);
 
 /**
  * The dialogs share these texts, so they may have Markdown's bold. Their values are only ever text.

@@ -162,8 +162,9 @@ footer.overdue strong, .overdue .when { color: var(--ink); }
 
 .run { display: grid; grid-template-columns: minmax(0, 1fr); gap: 12px; scroll-margin: 120px 0 16px; }
 h3 { font-size: 1.3em; font-weight: 500; line-height: 1.3; }
-.outcome, .details { display: grid; gap: 6px; line-height: 1.4; white-space: pre-line; overflow-wrap: anywhere; }
-.run .outcome { font-size: 1.1em; }
+.guidance, .details { display: grid; gap: 6px; line-height: 1.4; white-space: pre-line; overflow-wrap: anywhere; }
+.guidance { gap: 12px; font-size: 1.1em; }
+.guidance .notice:not(.neutral) { padding: 12px; font-size: 1em; }
 .details:empty { display: none; }
 .facts { display: flex; justify-content: space-between; gap: 12px; font-variant-numeric: tabular-nums; }
 .facts strong, .wait { font-size: 1.3em; }

@@ -44,7 +44,7 @@ export function trendFigure({ alarm, trusted }, { key, unit, digits, interval },
     legend({
       model: hours.length > 0 && say("hour_mean"),
       band: hours.length > 0 && say("hour_band"),
-      level: level !== undefined && say("level", { level: format.measure(level, unit) }),
+      level: hours.length > 0 && level !== undefined && say("level", { level: format.measure(level, unit) }),
     }),
   );
 }

@@ -35,8 +35,9 @@ export const hasWords = () => Object.keys(texts).length > 0;
 /** Return one of the integration's texts, or "" if there is none. @param {string} path */
 export const translation = (path) => texts[`component.probe_drift.${path}`] ?? "";
 
-/** @type {(text: string, values: Record<string, string>) => string} */
-export const fill = (text, values) => text.replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
+/** A unit stays on its number's line. @type {(text: string, values: Record<string, string>) => string} */
+export const fill = (text, values) =>
+  text.replace(/\} (?=%|\{unit\})/g, "}\u00a0").replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
 
 /** Return one of the card's own texts. @type {(key: string, values?: Record<string, string>) => string} */
 export const say = (key, values = {}) => fill(translation(`common.card_${key}`), values);
