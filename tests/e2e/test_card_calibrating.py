@@ -47,7 +47,10 @@ async def instance(tmp_path_factory, probes):
     logger = ESPHomeLogger(dict(probes))
     logger.update_interval = 0.1
     async with logger, with_dashboard(tmp_path_factory.mktemp("calibrating")) as running:
-        client, usual = running.client, {"temperature": {"source": "fixed", "value": 25}, "response_time": RESPONSE_TIME}
+        client, usual = (
+            running.client,
+            {"temperature": {"source": "fixed", "value": 25}, "response_time": RESPONSE_TIME},
+        )
         entry_id = await add_source(client, logger)
         await set_poll_interval(client, entry_id, 1)
         await add_probe(client, entry_id, "Reef", "Reef", probe_type="ph_board", **usual)
@@ -168,7 +171,7 @@ async def test_an_interrupted_point_ends_in_the_same_calibration(instance, phone
     await phone.sees("Put the probe back.*Next due.*Drift correction helps on this probe", "put-back")
     probe.move("tank")
     await phone.press("It is back in the water")
-    await phone.sees(r"Above 5.mg/L.*(79|80)\.\d %.*back in service.*response time", "back")
+    await phone.sees(r"Above 5.mg/L.*(79|80)\.\d %.*back in service.*Checks so far: 3", "back")
 
     *earlier, new = await saved(instance, name)
     assert (len(earlier), [point["kind"] for point in new["points"]]) == (3, ["air", "zero"])

@@ -8,7 +8,6 @@ from custom_components.probe_drift.card.curves import COEFFICIENTS
 from custom_components.probe_drift.card.snapshots import RULE_DOUBT, STATUS_DISABLED, STATUS_NOT_RUNNING
 from custom_components.probe_drift.engine.records import MaintenanceKind
 from custom_components.probe_drift.engine.schedule.budget import Rule
-from custom_components.probe_drift.engine.schedule.departure import Evidence
 from custom_components.probe_drift.probes.plan import RULE_UNCALIBRATED
 from custom_components.probe_drift.probes.status import Status
 
@@ -26,7 +25,6 @@ COMPOSED = {
     "option": {"device_id", "device_id_help", "plot", "plot_help", "title"},
     **dict.fromkeys(("plot", "choice"), COEFFICIENTS),
     **dict.fromkeys(("period", "tab"), ("day", "week")),
-    **dict.fromkeys((*Evidence, "water"), ("higher", "lower")),
 }
 
 

@@ -2,7 +2,7 @@
 
 /** @import { Reading, Snapshot } from "./types.js" */
 /** @import { Format } from "./format.js" */
-import { say, sayOf, translation } from "./words.js";
+import { fill, say, sayOf, translation } from "./words.js";
 
 // These are no fault.
 const EXPECTED = ["calibrating", "settling", "warming_up", "asleep", "connecting", "disabled"];
@@ -44,7 +44,7 @@ export function headline(probe, format) {
   if (!probe.trusted) return { tone: statusTone(probe), text: statusName(probe) };
   const doubt = probe.departure && { tone: "warning", text: say("check_probe") };
   const interval = alarmed(probe)?.interval;
-  if (!alarm || !interval) return doubt ?? { tone: "neutral", text: say("live") };
+  if (!alarm?.level || !interval) return doubt ?? { tone: "neutral", text: say("live") };
   const [[value, margin], level] = [interval, format.measure(alarm.level, alarmed(probe)?.unit)];
   if (value < alarm.level) return { tone: "warning", text: say("under_level", { level }) };
   if (value - margin < alarm.level) return { tone: "warning", text: say("near_level", { level }) };
@@ -67,12 +67,14 @@ export function findings(probe, format) {
   if (alarm?.unwatched) found.push({ tone: "error", text: sayOf(probe, "unwatched_why") });
   /** @type {(key: string, moved: NonNullable<Snapshot["departure"]>) => string} */
   const sentence = (key, { size, since }) =>
-    say(`${key}_${size > 0 ? "higher" : "lower"}`, {
-      size: format.measure(Math.abs(size), probe.tolerance_unit),
+    fill(translation(`common.watch_${key}_${size > 0 ? "higher" : "lower"}`).replaceAll("**", ""), {
+      size: format.number(Math.abs(size)),
+      unit: probe.tolerance_unit ?? "",
       since: format.recent(since),
     });
   if (departure) {
-    found.push({ tone: "warning", text: `${sentence(departure.evidence, departure)} ${sayOf(probe, "check_it")}` });
+    const cure = translation(`common.watch_check_${probe.quantity}`);
+    found.push({ tone: "warning", text: `${sentence(departure.evidence, departure)} ${cure}` });
   }
   if (changed) found.push({ tone: "neutral", text: sentence("water", changed) });
   return found;

@@ -69,8 +69,10 @@ export function backButton(probe, context) {
  * @param {Format} format
  */
 export function outcome(run, format) {
-  if (!run?.text.length) return null;
-  return html("p", { class: "notice neutral" }, html("b", {}, say("calibration")), ...sentences(run.text, format));
+  // What the water has done has a notice of its own.
+  const text = run?.text.filter(({ key }) => !key.startsWith("common.watch_water_"));
+  if (!text?.length) return null;
+  return html("p", { class: "notice neutral" }, html("b", {}, say("calibration")), ...sentences(text, format));
 }
 
 /**
