@@ -3,12 +3,17 @@
 import time
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
+from itertools import count
+
+from playwright.async_api import expect
 
 from custom_components.probe_drift.hindsight.archive import write_archive
+from demo.browser import open_page
 from demo.configuration import link_integration
 from demo.dashboard import CARD
 from demo.instance import Instance
 from demo.owner import add_probe, add_source, list_probes
+from demo.waiting import PATIENCE
 
 DASHBOARD = "card-tests"
 PHONE = {"width": 390, "height": 844}
@@ -16,6 +21,7 @@ MARKUP = '<img src=x onerror="console.error(1)"> <b>&amp;'
 # Each probe's calibrations, in days before now.
 PROBES = {"Pond": (30, 20, 10, 1), "Sump": (100, 90, 80, 70, 62), MARKUP: ()}
 CLEANED = 25
+_VIEWS = count()
 
 
 def days_ago(days):
@@ -61,6 +67,14 @@ async def fish_room(folder):
         yield running
 
 
+@asynccontextmanager
+async def open_phone(browser, instance, errors):
+    async with open_page(browser, instance, errors) as page:
+        page.set_default_timeout(PATIENCE * 1000)
+        await page.set_viewport_size(PHONE)
+        yield page
+
+
 async def show_cards(instance, page, *cards):
     """Open a dashboard. A card's `probe` is a name that stands for its device."""
     client = instance.client
@@ -69,7 +83,11 @@ async def show_cards(instance, page, *cards):
     for config in configs:
         if "probe" in config:
             config["device_id"] = probes[config.pop("probe")].device_id
-    await client.command("lovelace/config/save", url_path=DASHBOARD, config={"views": [{"cards": configs}]})
-    await page.goto(f"/{DASHBOARD}/0")
-    await page.locator("#ha-launch-screen").wait_for(state="detached")
+    # Loading the frontend is slow, and an open dashboard lays itself out anew whenever it has changed.
+    await page.locator("probe-drift-card").evaluate_all("cards => cards.forEach((card) => card.classList.add('old'))")
+    view = {"cards": configs, "title": f"View {next(_VIEWS)}"}
+    await client.command("lovelace/config/save", url_path=DASHBOARD, config={"views": [view]})
+    if not page.url.endswith(f"/{DASHBOARD}/0"):
+        await page.goto(f"/{DASHBOARD}/0")
+    await expect(page.locator("#ha-launch-screen, probe-drift-card.old")).to_have_count(0)
     return page.locator("probe-drift-card ha-card")

@@ -1,4 +1,4 @@
-"""The card in a real Home Assistant. The tests share one instance, and each lays out its own dashboard."""
+"""The card in a real Home Assistant. The tests share one instance and one page, and each lays out its own dashboard."""
 
 import asyncio
 import json
@@ -9,12 +9,11 @@ import pytest
 from playwright.async_api import expect
 
 from custom_components.probe_drift.probes.alarm_state import GLITCH
-from demo.browser import open_page
 from demo.client import Client
 from demo.dashboard import CARD
 from demo.owner import list_probes
 
-from .cards import DASHBOARD, MARKUP, PHONE, PROBES, feed, fish_room, show_cards
+from .cards import DASHBOARD, MARKUP, PHONE, PROBES, feed, fish_room, open_phone, show_cards
 
 DESK = {"width": 1280, "height": 900}
 SUBSCRIBE = "probe_drift/subscribe"
@@ -29,9 +28,22 @@ async def instance(tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="module")
+def console_errors():
+    return []
+
+
+@pytest.fixture(scope="module")
+async def page(browser, instance, console_errors):
+    async with open_phone(browser, instance, console_errors) as opened:
+        yield opened
+
+
 @pytest.fixture
 async def show(instance, page, console_errors):
+    console_errors.clear()
     await page.set_viewport_size(PHONE)
+    await page.emulate_media(color_scheme="light")
     await feed(instance.client, 80)
     yield lambda *cards: show_cards(instance, page, *cards)
     assert console_errors == []
@@ -55,6 +67,8 @@ async def test_a_probe_shows_its_oxygen_and_never_an_old_value(instance, page, s
 
     await card.get_by_role("button", name="Dissolved oxygen").click()
     await expect(page.locator("ha-more-info-dialog")).to_contain_text("Dissolved oxygen")
+    await page.locator("ha-more-info-dialog").get_by_role("button", name="Close").click()
+    await expect(page.locator("ha-more-info-dialog").get_by_role("dialog")).to_have_count(0)
 
 
 async def test_the_trend_shows_a_day_or_a_week_above_the_level_and_a_healthy_probe_looks_flat(show, screenshot):
@@ -105,7 +119,7 @@ async def test_the_list_puts_who_is_due_first_and_names_stay_text(show, screensh
     )
     await expect(new).to_contain_text(re.compile("no value until the probe has been calibrated.*after its first"))
     await expect(sump.get_by_role("heading")).to_have_text(MARKUP)
-    await expect(sump).to_contain_text(re.compile(r"Baseline mV.*Calibration was due \d+ days ago"))
+    await expect(sump).to_contain_text(re.compile(r"Baseline \(mV\).*Calibration was due \d+ days ago"))
     await sump.locator(".calibration circle").first.hover(force=True)
     await expect(sump.locator(".drift .tip")).to_contain_text(re.compile(r"15\.0+ ± .* mV" + re.escape(MARKUP)))
     await expect(cards.locator("img, b")).to_have_count(0)
@@ -181,38 +195,6 @@ async def test_an_error_limit_out_of_reach_is_explained(instance, show, screensh
     await expect(cards.first).to_contain_text("Set by")
 
 
-async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, show, screenshot, console_errors):
-    await page.set_viewport_size(DESK)
-    await show()
-    await page.goto(f"/{DASHBOARD}/0?edit=1")
-    await page.get_by_role("button", name="Add card").click()
-    await page.get_by_role("tab", name="By card").click()
-    await page.locator("hui-card-picker").get_by_role("textbox").or_(page.get_by_role("searchbox")).fill("Probe Drift")
-    choice = page.locator("hui-card-picker .card", has=page.locator("probe-drift-card"))
-    await expect(choice).to_contain_text("mg/L")
-    await screenshot("picker")
-    await choice.click()
-
-    editor = page.locator("hui-dialog-edit-card")
-    preview = editor.locator("probe-drift-card ha-card")
-    await editor.locator("ha-selector-device").get_by_text("Pond").click()
-    await screenshot("devices")
-    await expect(page.locator("ha-picker-combo-box ha-combo-box-item")).to_have_count(len(PROBES))
-    await page.locator("ha-picker-combo-box").get_by_text("Sump").click()
-    await editor.locator("hui-form-editor").get_by_text("Baseline or offset").click()
-    await editor.get_by_role("textbox", name="Title").fill("Filter")
-    await expect(preview).to_contain_text(re.compile("Filter.*Baseline mV"))
-    await screenshot("editor")
-    await editor.get_by_role("button", name="Save").click()
-
-    await expect(page.locator("hui-view probe-drift-card ha-card")).to_contain_text("Filter")
-    saved = await instance.client.command("lovelace/config", url_path=DASHBOARD)
-    sump = (await list_probes(instance.client))["Sump"].device_id
-    assert saved["views"][0]["cards"] == [{"type": CARD, "device_id": sump, "plot": "baseline", "title": "Filter"}]
-    # The previews of Home Assistant's own picture cards are on the internet, which this browser cannot reach.
-    console_errors[:] = [error for error in console_errors if "/stub_config/" not in error]
-
-
 async def test_it_is_suggested_for_a_probe_s_entities_alone(instance, page, show):
     await expect(await show({})).to_contain_text("Pond")
     suggest = f"id => customCards[0].getEntitySuggestion({HASS}, id)"
@@ -222,13 +204,6 @@ async def test_it_is_suggested_for_a_probe_s_entities_alone(instance, page, show
     }
     for other in ("sensor.signal_0", *(each for each in await instance.client.states() if "calendar." in each)):
         assert await page.evaluate(suggest, other) is None
-
-
-async def test_a_wrong_option_or_a_missing_probe_is_named(page, show):
-    card = await show({"device_id": "nothing"}, {"plot": "oxygen"})
-    await expect(card).to_contain_text("This probe no longer exists")
-    await page.goto(f"/{DASHBOARD}/0?edit=1")
-    await expect(page.locator("hui-error-card")).to_contain_text("plot must be sensitivity or baseline")
 
 
 async def test_other_users_get_the_values_and_are_told_why_they_cannot_calibrate(instance, browser, console_errors):
@@ -243,7 +218,7 @@ async def test_other_users_get_the_values_and_are_told_why_they_cannot_calibrate
     token = (await anonymous.request("POST", "/auth/token", data=grant))["access_token"]
 
     guest = SimpleNamespace(url=instance.url, client=Client(instance.url, token))
-    async with open_page(browser, guest, console_errors) as page:
+    async with open_phone(browser, guest, console_errors) as page:
         cards = await show_cards(instance, page, {"probe": "Sump"}, {})
         await expect(cards).to_contain_text(["Calibration was due", "Pond"])
         await cards.first.get_by_role("button", name="Calibrate").click()
@@ -266,30 +241,6 @@ async def test_a_disabled_source_leaves_the_cards_empty(instance, page, show, sc
     await expect(cards).to_contain_text(["80.0 %", "Sump"])
 
 
-async def test_it_waits_for_an_answer_and_tries_again_after_a_refusal(page, show, screenshot):
-    held = asyncio.Queue()
-    holding = True
-
-    def intercept(socket):
-        server = socket.connect_to_server()
-        socket.on_message(
-            lambda text: held.put_nowait((server, text)) if holding and SUBSCRIBE in text else server.send(text)
-        )
-
-    await page.route_web_socket("**/api/websocket", intercept)
-    card = await show({"probe": "Pond"})
-    await expect(card).to_contain_text("Loading…")
-    # As a Home Assistant that is still starting does, refuse the command as unknown.
-    server, text = await held.get()
-    server.send(json.dumps(json.loads(text) | {"type": "probe_drift/unknown"}))
-    await expect(card).to_contain_text("Probe Drift does not answer")
-    await screenshot("refused")
-    holding = False
-    while not held.empty():
-        server.send(held.get_nowait()[1])
-    await expect(card).to_contain_text("80.0 %")
-
-
 async def test_a_hidden_page_forgets_its_values(instance, page, show):
     set_hidden = """hidden => {
         Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
@@ -302,6 +253,45 @@ async def test_a_hidden_page_forgets_its_values(instance, page, show):
     await feed(instance.client, 75)
     await page.evaluate(set_hidden, False)
     await expect(card).to_contain_text("75.0 %")
+
+
+async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, show, screenshot, console_errors):
+    await page.set_viewport_size(DESK)
+    await show()
+    await page.goto(f"/{DASHBOARD}/0?edit=1")
+    await page.get_by_role("button", name="Add card").click()
+    await page.get_by_role("tab", name="By card").click()
+    await page.locator("hui-card-picker").get_by_role("textbox").or_(page.get_by_role("searchbox")).fill("Probe Drift")
+    choice = page.locator("hui-card-picker .card", has=page.locator("probe-drift-card"))
+    await expect(choice).to_contain_text("mg/L")
+    await screenshot("picker")
+    await choice.click()
+
+    editor = page.locator("hui-dialog-edit-card")
+    preview = editor.locator("probe-drift-card ha-card")
+    await editor.locator("ha-selector-device").get_by_text("Pond").click()
+    await screenshot("devices")
+    await expect(page.locator("ha-picker-combo-box ha-combo-box-item")).to_have_count(len(PROBES))
+    await page.locator("ha-picker-combo-box").get_by_text("Sump").click()
+    await editor.locator("hui-form-editor").get_by_text("Baseline or offset").click()
+    await editor.get_by_role("textbox", name="Title").fill("Filter")
+    await expect(preview).to_contain_text(re.compile(r"Filter.*Baseline \(mV\)"))
+    await screenshot("editor")
+    await editor.get_by_role("button", name="Save").click()
+
+    await expect(page.locator("hui-view probe-drift-card ha-card")).to_contain_text("Filter")
+    saved = await instance.client.command("lovelace/config", url_path=DASHBOARD)
+    sump = (await list_probes(instance.client))["Sump"].device_id
+    assert saved["views"][0]["cards"] == [{"type": CARD, "device_id": sump, "plot": "baseline", "title": "Filter"}]
+    # The previews of Home Assistant's own picture cards are on the internet, which this browser cannot reach.
+    console_errors[:] = [error for error in console_errors if "/stub_config/" not in error]
+
+
+async def test_a_wrong_option_or_a_missing_probe_is_named(page, show):
+    card = await show({"device_id": "nothing"}, {"plot": "oxygen"})
+    await expect(card).to_contain_text("This probe no longer exists")
+    await page.goto(f"/{DASHBOARD}/0?edit=1")
+    await expect(page.locator("hui-error-card")).to_contain_text("plot must be sensitivity or baseline")
 
 
 async def test_a_repair_opens_the_wizard(page, show, dialog):
@@ -333,3 +323,28 @@ async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screensho
     await page.get_by_text("Notifications", exact=True).first.dispatch_event("click")
     await expect(page.locator("notification-drawer")).to_contain_text(told)
     await client.request("DELETE", path)
+
+
+async def test_it_waits_for_an_answer_and_tries_again_after_a_refusal(page, show, screenshot):
+    held = asyncio.Queue()
+    holding = True
+
+    def intercept(socket):
+        server = socket.connect_to_server()
+        socket.on_message(
+            lambda text: held.put_nowait((server, text)) if holding and SUBSCRIBE in text else server.send(text)
+        )
+
+    await page.goto("about:blank")
+    await page.route_web_socket("**/api/websocket", intercept)
+    card = await show({"probe": "Pond"})
+    await expect(card).to_contain_text("Loading…")
+    # As a Home Assistant that is still starting does, refuse the command as unknown.
+    server, text = await held.get()
+    server.send(json.dumps(json.loads(text) | {"type": "probe_drift/unknown"}))
+    await expect(card).to_contain_text("Probe Drift does not answer")
+    await screenshot("refused")
+    holding = False
+    while not held.empty():
+        server.send(held.get_nowait()[1])
+    await expect(card).to_contain_text("80.0 %")

@@ -14,7 +14,7 @@ from demo.owner import add_probe, add_source, list_probes, set_poll_interval
 from demo.waiting import PATIENCE, until
 from simulator import DAY, Electrode, ESPHomeLogger, Probe, Tank
 
-from .cards import PHONE, days_ago, show_cards, with_dashboard
+from .cards import days_ago, open_phone, show_cards, with_dashboard
 
 RESPONSE_TIME = 2
 INTERRUPTIONS = ("offline", "reload", "restart")
@@ -64,19 +64,17 @@ async def instance(tmp_path_factory, probes):
         yield running
 
 
-class Phone:
-    """The card on a phone, whose network can be cut. Each step that is seen is saved as a numbered screenshot."""
+class Network:
+    """What lies between a page and Home Assistant, and can be cut."""
 
-    def __init__(self, page, screenshot):
-        self.page, self.card = page, page.locator("probe-drift-card ha-card")
-        self._screenshot, self._numbers = screenshot, count(1)
-        self._online, self._sockets = True, []
+    def __init__(self, page):
+        self.page, self._online, self._sockets = page, True, []
 
     async def connect(self, socket):
-        if not self._online:
+        if self._online:
+            self._sockets += [socket.connect_to_server(), socket]
+        else:
             await socket.close()
-            return
-        self._sockets += [socket.connect_to_server(), socket]
 
     async def set_online(self, online):
         self._online = online
@@ -84,6 +82,14 @@ class Phone:
         # The browser's own offline mode spares sockets that are open.
         while not online and self._sockets:
             await self._sockets.pop().close()
+
+
+class Phone:
+    """The card on a phone. Each step that is seen is saved as a numbered screenshot."""
+
+    def __init__(self, network, screenshot):
+        self.network, self.page, self.card = network, network.page, network.page.locator("probe-drift-card ha-card")
+        self._screenshot, self._numbers = screenshot, count(1)
 
     async def press(self, label):
         await self.card.get_by_role("button", name=label).click()
@@ -94,13 +100,24 @@ class Phone:
         await self._screenshot(f"{next(self._numbers):02}-{name}")
 
 
+@pytest.fixture(scope="module")
+async def network(browser, instance):
+    errors = []
+    async with open_phone(browser, instance, errors) as page:
+        network = Network(page)
+        await page.route_web_socket("**/api/websocket", network.connect)
+        yield network
+    assert [error for error in errors if not OUT_OF_TOUCH.search(error)] == []
+
+
 @pytest.fixture
-async def phone(page, screenshot, console_errors):
-    await page.set_viewport_size(PHONE)
-    held = Phone(page, screenshot)
-    await page.route_web_socket("**/api/websocket", held.connect)
-    yield held
-    assert [error for error in console_errors if not OUT_OF_TOUCH.search(error)] == []
+def page(network):
+    return network.page
+
+
+@pytest.fixture
+def phone(network, screenshot):
+    return Phone(network, screenshot)
 
 
 async def saved(instance, name):
@@ -110,7 +127,7 @@ async def saved(instance, name):
 
 
 async def offline(instance, phone, probe):
-    await phone.set_online(False)
+    await phone.network.set_online(False)
     await phone.sees("Connection lost.*does not need this page", "offline")
     probe.ration = math.inf
     state = instance.folder / ".storage/probe_drift.state"
@@ -119,7 +136,7 @@ async def offline(instance, phone, probe):
         return [run["step"] for run in json.loads(await asyncio.to_thread(state.read_text))["data"]["runs"].values()]
 
     await until(steps, lambda seen: "review" in seen, "the point to end with no browser in touch", PATIENCE)
-    await phone.set_online(True)
+    await phone.network.set_online(True)
 
 
 async def reload(instance, phone, probe):

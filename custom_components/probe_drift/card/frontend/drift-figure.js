@@ -29,7 +29,7 @@ export function driftFigure(probe, curves, { format }) {
     html(
       "figcaption",
       {},
-      html("span", {}, html("strong", {}, name), ` ${unit}`),
+      html("span", {}, html("strong", {}, name), unit && ` (${unit})`),
       html("span", {}, health.filter(Boolean).join(" · ")),
     ),
     plot({ ...driftChart(curves, probe.due_at), label: say("plot_label", { name }), unit, format }),

@@ -69,9 +69,9 @@ export class Format {
 
   /** Rewrite the decimals in a text from the integration, which keep their digits. @param {string} text */
   decimalsIn(text) {
-    return text.replace(/\S+/g, (word) => {
-      const [, sign, size, decimals] = /^([+-]?)(\d+\.(\d{1,20}))$/.exec(word) ?? [];
-      return size ? sign + this.number(Number(size), decimals.length) : word;
+    return text.replace(/\S+ ?/g, (word) => {
+      const [, sign, size, decimals, space] = /^([+-]?)(\d+\.(\d{1,20}))( ?)$/.exec(word) ?? [];
+      return size ? sign + this.number(Number(size), decimals.length) + (space && "\u00a0") : word;
     });
   }
 

@@ -39,7 +39,8 @@ function row(probe, context) {
   const [status, run] = [statusName(probe), runView(probe, context)];
   /** @type {(text: string, tone: string) => Node} */
   const remark = (text, tone) => html("span", { class: `remark ${tone}` }, text);
-  const reason = probe.departure && findings(probe, format).find((each) => each.tone === "warning");
+  // Beside an alarm, a doubt about the probe would read as a reason to ignore it.
+  const reason = !probe.alarm?.low && findings(probe, format).find((each) => each.tone === "warning");
   return html(
     "li",
     { class: probe.due && "overdue" },

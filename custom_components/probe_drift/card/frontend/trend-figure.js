@@ -37,7 +37,7 @@ export function trendFigure({ alarm, trusted }, { key, unit, digits, interval },
   return html(
     "figure",
     {},
-    html("figcaption", {}, html("span", {}, html("strong", {}, name), ` ${unit ?? ""}`), html("span", {}, ...tabs)),
+    html("figcaption", {}, html("span", {}, html("strong", {}, name), unit && ` (${unit})`), html("span", {}, ...tabs)),
     hours.length
       ? plot({ ...chart, leastSpan: 50 * 10 ** -digits, label: say("plot_label", { name }) })
       : html("p", { class: trend ? "empty" : "empty waiting" }, say(trend ? "no_trend" : "loading")),
