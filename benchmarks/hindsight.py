@@ -111,9 +111,10 @@ async def cost(hass: HomeAssistant, loop: Loop) -> str:
             await settle(hass)
         rows.append((name, (time.process_time() - before) / PROBES, written // PROBES, loop.longest_turn * 1e3))
 
-    async def an_hour() -> None:
-        await loop.skip(HOUR)
-        report(hass, probes)
+    async def two_hours() -> None:
+        for _ in range(2):
+            await loop.skip(HOUR)
+            report(hass, probes)
 
     async def calibrate_all() -> None:
         for number, probe in enumerate(probes):
@@ -122,7 +123,7 @@ async def cost(hass: HomeAssistant, loop: Loop) -> str:
     await step("Start-up, with nothing published", start(hass, probes))
     if (hours := len(await published(hass, PROBES - 1))) != len(times):
         raise RuntimeError(f"{hours} of {len(times)} hours were published")
-    await step("An hour ends", an_hour())
+    await step("Two hours, with one look at the water", two_hours())
     await step("Reload", hass.config_entries.async_reload(hass.config_entries.async_entries(DOMAIN)[0].entry_id))
     await step("A calibration", calibrate_all())
     await loop.skip(DAY)
