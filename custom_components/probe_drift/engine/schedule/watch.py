@@ -33,7 +33,7 @@ _KNOWN_AFTER, _FORGOTTEN_AFTER = 10 * _LOOKS_A_DAY, 3 * DAY
 _LENIENCY = 1.25
 # A young probe's forecast is mostly the prior's fear of a fault, which the water would show. For each calibration
 # that it lacks of this many, the forecast may pass the tolerance by a share.
-_KNOWN, _SLACK = 8, 0.1
+_KNOWN, _SLACK = 13, 0.05
 # A signal whose daily range falls below this share of the usual one may be stuck.
 _STUCK = 0.05
 # A step takes this long to reach the middle half of a day.
