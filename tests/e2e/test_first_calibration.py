@@ -61,6 +61,7 @@ async def test_from_nothing_to_a_corrected_value(instance, page, dialog, console
         await dialog.choose_kind("Oxygen: DFRobot Gravity")
         await dialog.press("Next")
         await dialog.sees("Fresh water", "water")
+        await expect(dialog.box.get_by_text("Sea water", exact=True)).to_be_in_viewport()
         await expect(dialog.box.get_by_role("button", name="Water Temp")).to_be_visible()
         await dialog.press("Submit")
         await dialog.sees("The probe is added", "added")

@@ -60,7 +60,8 @@ from .fields import SENSOR, THERMOMETER, choice, number
 SEA: Final = "sea"
 SEA_SALINITY: Final = 35.0
 
-_ORDER: Final = (CONF_TEMPERATURE, CONF_SALINITY, CONF_PRESSURE)
+# The shorter question goes first, so that a phone shows both without scrolling.
+_ORDER: Final = (CONF_SALINITY, CONF_TEMPERATURE, CONF_PRESSURE)
 _ON_OR_OFF: Final = EntitySelector(EntitySelectorConfig(domain=["switch", "binary_sensor", "input_boolean", "fan"]))
 _FIELD_OF: Final = {Origin.CHANNEL: CONF_CHANNEL, Origin.ENTITY: CONF_ENTITY_ID, Origin.FIXED: CONF_VALUE}
 _UNITS: Final[Mapping[str, list[str]]] = {
