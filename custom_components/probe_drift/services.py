@@ -1,17 +1,15 @@
 """The actions. Automations rely on their fields' names, and those that change data need an administrator."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
-from typing import Any, Final
+from typing import Final
 
 import probatio
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse, callback
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_device_and_config_entry, async_register_admin_service
-from homeassistant.util import dt as dt_util
 from homeassistant.util.ulid import ulid_now
 
 from .automations.respond import RESPOND, async_respond
@@ -19,59 +17,42 @@ from .const import DOMAIN
 from .engine.inputs.validity import TEMPERATURE_RANGE
 from .engine.quantities import QUANTITIES
 from .engine.records import (
-    REFERENCE,
-    CalibrationRecord,
-    Coefficients,
-    Conditions,
     MaintenanceKind,
     MaintenanceRecord,
-    Point,
-    ProbeLog,
 )
 from .fleet.manager import FLEET
+from .fleet.permissions import may_read
 from .helpers import refusal, say
 from .probes.probe import Probe
 from .probes.recording import (
-    async_reference_point,
-    async_review,
-    check_not_future,
-    read_reference,
-    recording_time,
-    reference_unit,
-    trusted_conditions,
+    checked_maintenance,
 )
-from .probes.sampling import standards_of
+from .probes.reported import (
+    ATTR_ACCURACY,
+    ATTR_ASSUME_ZERO,
+    ATTR_COVARIANCE,
+    ATTR_NOTE,
+    ATTR_PRESSURE,
+    ATTR_REFERENCE,
+    ATTR_REFERENCE_ENTITY,
+    ATTR_TEMPERATURE,
+    ATTR_TIME,
+    ATTR_UNIT,
+    COEFFICIENTS,
+    FROM_SAMPLES,
+    async_save_reported,
+    reported_time,
+)
 from .probes.steps import STEPS
 from .probes.summaries import calibration_summary, log_summary, schedule_summary
 from .probes.view import view
 from .storage.logbook import adding, marking
 
-ATTR_ACCURACY: Final = "accuracy"
-ATTR_AIR: Final = "air"
-ATTR_ASSUME_ZERO: Final = "assume_zero"
-ATTR_BUFFERS: Final = "buffers"
-ATTR_COVARIANCE: Final = "covariance"
 ATTR_KIND: Final = "kind"
-ATTR_NOTE: Final = "note"
-ATTR_PRESSURE: Final = "pressure"
 ATTR_RECORD_ID: Final = "record_id"
-ATTR_REFERENCE: Final = "reference"
-ATTR_REFERENCE_ENTITY: Final = "reference_entity_id"
-ATTR_REFERENCES: Final = "references"
-ATTR_SAMPLES: Final = "samples"
 ATTR_STEP: Final = "step"
-ATTR_TEMPERATURE: Final = "temperature"
-ATTR_TIME: Final = "time"
-ATTR_UNIT: Final = "unit"
-ATTR_ZERO: Final = "zero"
-COEFFICIENTS: Final = ("baseline", "sensitivity", "baseline_se", "sensitivity_se")
 
 MAX_SAMPLES: Final = 1000
-_FROM_SAMPLES: Final = frozenset({ATTR_AIR, ATTR_ZERO, ATTR_SAMPLES, ATTR_REFERENCES, ATTR_BUFFERS})
-_FROM_COEFFICIENTS: Final = frozenset({*COEFFICIENTS, ATTR_COVARIANCE})
-_WAYS: Final = (_FROM_SAMPLES, _FROM_COEFFICIENTS, {ATTR_REFERENCE}, {ATTR_REFERENCE_ENTITY})
-EARLIEST_YEAR: Final = 1971
-LATEST_YEAR: Final = 8999
 
 
 def _finite(value: object) -> float:
@@ -97,7 +78,7 @@ _NEW_RECORD = PROBE.extend(
 MAINTENANCE = _NEW_RECORD.extend({probatio.Required(ATTR_KIND): probatio.Coerce(MaintenanceKind)})
 CALIBRATION = _NEW_RECORD.extend(
     {
-        **{probatio.Optional(key): _NUMBERS for key in _FROM_SAMPLES},
+        **{probatio.Optional(key): _NUMBERS for key in FROM_SAMPLES},
         **{
             probatio.Optional(key): _finite
             for key in (*COEFFICIENTS, ATTR_COVARIANCE, ATTR_REFERENCE, ATTR_TEMPERATURE, ATTR_PRESSURE)
@@ -143,6 +124,14 @@ def _probe(call: ServiceCall) -> Probe:
     raise refusal("not_a_probe", device=device.name_by_user or device.name or device.id)
 
 
+async def _async_readable(call: ServiceCall, probes: list[Probe]) -> list[Probe]:
+    """Return the probes that the caller may see. An automation is no user, and sees all."""
+    if call.context.user_id is None:
+        return probes
+    user = await call.hass.auth.async_get_user(call.context.user_id)
+    return [probe for probe in probes if user and may_read(call.hass, user, probe.id)]
+
+
 async def _async_calibrate(call: ServiceCall) -> ServiceResponse:
     calibrator = call.hass.data[FLEET].calibrator(_probe(call).id)
     await STEPS[call.data[ATTR_STEP]](calibrator, call.data)
@@ -153,12 +142,7 @@ async def _async_calibrate(call: ServiceCall) -> ServiceResponse:
 
 async def _async_record_calibration(call: ServiceCall) -> ServiceResponse:
     probe = _probe(call)
-    (record,) = probe.logbook.stand_ins.stamp(ProbeLog((await _async_calibration_from(probe, call.data),))).calibrations
-    review = await async_review(probe, record)
-    has_zero = review.calibration.baseline_measured or probe.model.line_known or probe.model.calibrated
-    if not has_zero and not call.data[ATTR_ASSUME_ZERO]:
-        raise refusal("zero_needed")
-    await probe.logbook.async_amend(adding(record))
+    record, review = await async_save_reported(probe, call.data)
     return calibration_summary(record, probe.model) | {
         "deviation": review.deviation,
         "surprising": review.surprising,
@@ -167,8 +151,9 @@ async def _async_record_calibration(call: ServiceCall) -> ServiceResponse:
 
 
 async def _async_record_maintenance(call: ServiceCall) -> ServiceResponse:
-    probe = _probe(call)
-    record = _maintenance_from(probe, call.data)
+    probe, data = _probe(call), call.data
+    kind = checked_maintenance(probe, data[ATTR_KIND])
+    record = MaintenanceRecord(id=ulid_now(), time=reported_time(probe, data), kind=kind, note=data[ATTR_NOTE])
     await probe.logbook.async_amend(adding(record))
     return {"id": record.id}
 
@@ -178,86 +163,15 @@ async def _async_mark(call: ServiceCall, *, excluded: bool) -> None:
 
 
 async def _async_get_calibrations(call: ServiceCall) -> ServiceResponse:
-    logbook = _probe(call).logbook
+    probe = _probe(call)
+    if not await _async_readable(call, [probe]):
+        raise Unauthorized(context=call.context)
+    logbook = probe.logbook
     logbook.check_usable()
     return await call.hass.async_add_executor_job(log_summary, logbook.log, logbook.model)
 
 
 async def _async_get_schedule(call: ServiceCall) -> ServiceResponse:
-    probes = sorted(
-        call.hass.data[FLEET].probes.values(), key=lambda probe: (not probe.due, probe.plan.due_at or math.inf)
-    )
+    probes = await _async_readable(call, list(call.hass.data[FLEET].probes.values()))
+    probes.sort(key=lambda probe: (not probe.due, probe.plan.due_at or math.inf))
     return {"probes": [schedule_summary(probe) for probe in probes]}
-
-
-def _maintenance_from(probe: Probe, data: Mapping[str, Any]) -> MaintenanceRecord:
-    """Return the maintenance that an action describes."""
-    return MaintenanceRecord(id=ulid_now(), time=_time(probe, data), kind=data[ATTR_KIND], note=data[ATTR_NOTE])
-
-
-async def _async_calibration_from(probe: Probe, data: Mapping[str, Any]) -> CalibrationRecord:
-    """Return the calibration that an action describes, in exactly one of the ways."""
-    if sum(not way.isdisjoint(data) for way in _WAYS) != 1:
-        raise refusal("one_way_only")
-    record = CalibrationRecord(id=ulid_now(), time=_time(probe, data), note=data[ATTR_NOTE])
-    if not _FROM_COEFFICIENTS.isdisjoint(data):
-        return replace(record, coefficients=_coefficients(probe, data))
-    if not _FROM_SAMPLES.isdisjoint(data):
-        return replace(record, points=_points(probe, data))
-    if ATTR_TIME in data:
-        raise refusal("reference_is_now")
-    if ATTR_REFERENCE in data:
-        value, unit = data[ATTR_REFERENCE], _unit_of(probe, data)
-    else:
-        value, unit = read_reference(probe, data[ATTR_REFERENCE_ENTITY])
-    point = await async_reference_point(probe, value, unit, data.get(ATTR_ACCURACY))
-    return replace(record, points=(replace(point, conditions=_conditions(probe, data)),))
-
-
-def _time(probe: Probe, data: Mapping[str, Any]) -> float:
-    if ATTR_TIME not in data:
-        return recording_time(probe)
-    if not EARLIEST_YEAR <= data[ATTR_TIME].year <= LATEST_YEAR:
-        raise refusal("impossible_time", time=data[ATTR_TIME].isoformat())
-    check_not_future(moment := dt_util.as_utc(data[ATTR_TIME]).timestamp())
-    return moment
-
-
-def _conditions(probe: Probe, data: Mapping[str, Any]) -> Conditions:
-    # Today's sensors say nothing about a day in the past.
-    known = Conditions() if ATTR_TIME in data else trusted_conditions(probe)
-    given = {name: data[name] for name in (ATTR_TEMPERATURE, ATTR_PRESSURE) if name in data}
-    return replace(known, assumed=known.assumed.difference(given), **given)
-
-
-def _unit_of(probe: Probe, data: Mapping[str, Any]) -> str:
-    return reference_unit(probe, data.get(ATTR_UNIT, probe.quantity.units[-1]), ATTR_REFERENCE)
-
-
-def _coefficients(probe: Probe, data: Mapping[str, Any]) -> Coefficients:
-    if missing := [name for name in COEFFICIENTS if name not in data]:
-        raise refusal("missing_coefficients", missing=", ".join(missing))
-    return Coefficients(
-        **{name: data[name] for name in COEFFICIENTS},
-        covariance=data.get(ATTR_COVARIANCE, 0.0),
-        conditions=_conditions(probe, data),
-    )
-
-
-def _points(probe: Probe, data: Mapping[str, Any]) -> tuple[Point, ...]:
-    kind, levels = ("buffer", ATTR_BUFFERS) if ATTR_BUFFERS in data else (REFERENCE, ATTR_REFERENCES)
-    samples, references = data.get(ATTR_SAMPLES, []), data.get(levels, [])
-    if len(samples) != len(references):
-        raise refusal("unpaired_samples", samples=str(len(samples)), references=str(len(references)))
-    point = partial(Point, conditions=_conditions(probe, data))
-    points = [point(kind=key, samples=tuple(data[key])) for key in (ATTR_AIR, ATTR_ZERO) if key in data]
-    points += [
-        point(
-            kind=kind, samples=(sample,), reference=level, unit=_unit_of(probe, data), accuracy=data.get(ATTR_ACCURACY)
-        )
-        for sample, level in zip(samples, references, strict=True)
-    ]
-    for each in points:
-        if each.kind != REFERENCE and not standards_of(probe, each.kind):
-            raise refusal("other_quantity", name=each.kind)
-    return tuple(points)

@@ -38,6 +38,7 @@ async def test_each_way_to_record_gives_the_same_reading(home, data, kind):
     [
         ({}, "exactly one of these"),
         ({"air": 1500, "reference": 80}, "exactly one of these"),
+        ({"samples": 1, "references": 7, "buffers": 7}, "exactly one of these"),
         ({"baseline": 1, "sensitivity": 2}, "missing: baseline_se, sensitivity_se"),
         (COEFFICIENTS | {"sensitivity": 0}, "cannot be zero"),
         ({"samples": [1, 2], "references": [1]}, "2 samples but 1 references"),
@@ -128,6 +129,7 @@ async def test_the_schedule_is_response_data(home, pond):
     [
         ("record_calibration", {"air": 1500}),
         ("record_service", {"kind": "cleaned"}),
+        ("calibrate", {"step": "start"}),
         ("exclude_calibration", {"record_id": "any"}),
         ("restore_calibration", {"record_id": "any"}),
     ],
@@ -169,4 +171,15 @@ async def test_an_automation_calibrates_daily_against_a_reference_sensor(home, p
         await pond.feed(15 + 1188 * 0.997**day)
         await home.set("sensor.optical", 6.61, "mg/L")
         await home.set("sensor.day", day)
+        assert (pond.status, home.repairs) == ("ok", set())
     assert (len(await pond.calibrations()), pond.saturation) == (61, pytest.approx(80, abs=0.5))
+
+
+async def test_a_user_is_told_only_of_probes_that_they_may_read(home, pond, hass_read_only_user):
+    sump = await home.add_sensor_probe("Sump")
+    hass_read_only_user.mock_policy({"entities": {"entity_ids": {"sensor.sump_oxygen_saturation": True}}})
+    context = Context(user_id=hass_read_only_user.id)
+    assert [each["name"] for each in (await home.act("get_schedule", context=context))["probes"]] == ["Sump"]
+    assert (await sump.act("get_calibrations", context=context))["calibrations"] == []
+    with pytest.raises(Unauthorized):
+        await pond.act("get_calibrations", context=context)

@@ -110,8 +110,8 @@ def placeholders(probe: Probe) -> dict[str, str]:
 @callback
 def async_note_elevation(probe: Probe) -> None:
     """Ask whether a change of the home's elevation was a correction, as it is taken to be, or a move."""
-    source = probe.config.sources.get(CONF_PRESSURE)
-    now = probe.inputs.surroundings.stand_ins.now(CONF_PRESSURE) if source and source.origin is Origin.NONE else None
+    source, surroundings = probe.config.sources.get(CONF_PRESSURE), probe.inputs.surroundings
+    now = surroundings.home_pressure if source and (source.origin is Origin.NONE or source.sea_level) else None
     before, probe.evidence.home_pressure = probe.evidence.home_pressure, now
     asked = ir.async_get(probe.hass).async_get_issue(DOMAIN, f"{Issue.ELEVATION_CHANGED}_{probe.id}")
     if before and now and abs(now - before) > NEGLIGIBLE_PRESSURE and probe.model.calibrated and not asked:

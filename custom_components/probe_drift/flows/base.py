@@ -1,10 +1,10 @@
 """What all of a probe's dialogs share."""
 
 from collections.abc import Awaitable, Callable, Mapping
-from typing import Any
+from typing import Any, override
 
 import probatio
-from homeassistant.config_entries import ConfigSubentryFlow, SubentryFlowResult
+from homeassistant.config_entries import ConfigEntry, ConfigSubentryFlow, SubentryFlowResult
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.exceptions import HomeAssistantError
 
@@ -33,13 +33,18 @@ class ProbeFlowBase(ConfigSubentryFlow):
         subentries = self._get_entry().subentries.items()
         return next((key for key, each in subentries if each.data[CONF_CHANNEL] == self._new_channel), "")
 
+    @override
+    def _get_entry(self) -> ConfigEntry:
+        if (entry := self.hass.config_entries.async_get_entry(self._entry_id)) is None:
+            raise AbortFlow("not_loaded")
+        return entry
+
     async def _async_probe(self) -> Probe:
         """Return the running probe. It is looked up at every step, since a reload replaces it."""
-        if entry := self.hass.config_entries.async_get_entry(self._entry_id):
-            # Waits out a reload that is under way.
-            async with entry.setup_lock:
-                if FLEET in self.hass.data and (probe := self.hass.data[FLEET].probes.get(self._probe_id)):
-                    return probe
+        # Waits out a reload that is under way.
+        async with self._get_entry().setup_lock:
+            if FLEET in self.hass.data and (probe := self.hass.data[FLEET].probes.get(self._probe_id)):
+                return probe
         raise AbortFlow("not_loaded")
 
     async def _async_calibrator(self) -> Calibrator:

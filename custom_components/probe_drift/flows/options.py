@@ -42,16 +42,21 @@ _ADVANCED: Final = {
 class ProbeDriftOptionsFlow(OptionsFlow):
     """Saves the shared options to every entry."""
 
+    _shown: dict[str, Any]
+
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show and save the options."""
+        stored = self.config_entry.options
         if user_input is None:
-            return self._form({**DEFAULTS, CONF_SCAN_INTERVAL: DEFAULT_SCAN_INTERVAL, **self.config_entry.options})
-        # A tolerance that is not shown is kept for when its kind of probe is back.
-        kept = {key: value for key, value in self.config_entry.options.items() if key in TOLERANCES.values()}
-        options = {**kept, **user_input, **user_input[CONF_ADVANCED]}
-        del options[CONF_ADVANCED]
+            self._shown = {**DEFAULTS, CONF_SCAN_INTERVAL: DEFAULT_SCAN_INTERVAL, **stored}
+            return self._form(self._shown)
+        typed = {CONF_LENGTH: None, **user_input, **user_input[CONF_ADVANCED]}
+        del typed[CONF_ADVANCED]
+        # Only what was changed here counts, so that a dialog that was left open cannot undo a newer one.
+        changed = {key: value for key, value in typed.items() if value != self._shown.get(key)}
+        options = {key: value for key, value in {**typed, **stored, **changed}.items() if value is not None}
         if options[CONF_INTERVAL] > options[CONF_LONGEST_INTERVAL]:
-            return self._form({**DEFAULTS, **options}, {CONF_LONGEST_INTERVAL: "longest_too_short"})
+            return self._form(self._shown | {CONF_LENGTH: None} | typed, {CONF_LONGEST_INTERVAL: "longest_too_short"})
         shared = {key: value for key, value in options.items() if key != CONF_SCAN_INTERVAL}
         for entry in self.hass.config_entries.async_entries(DOMAIN, include_ignore=False):
             if entry is not self.config_entry:

@@ -1,6 +1,7 @@
 """The dialog's view of a calibration in progress, first half: getting the points."""
 
 import asyncio
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable
 from typing import Any, Final, override
@@ -71,24 +72,27 @@ class PointSteps(ProbeFlowBase, ABC):
     async def _async_do(self, act: Act | None = None) -> SubentryFlowResult:
         """Take a step, unless the calibration has moved on since it was shown, and show where it stands."""
         calibrator = await self._async_calibrator()
-        if act and self._is_current(calibrator):
+        if act and await self._async_is_current(calibrator):
             await act(calibrator)
         return await self._async_show(calibrator)
 
-    def _is_current(self, calibrator: Calibrator) -> bool:
+    async def _async_is_current(self, calibrator: Calibrator) -> bool:
+        if await calibrator.async_revive(self._run):
+            self._revision = calibrator.revision
         return calibrator.run is self._run is not None and calibrator.revision == self._revision
 
     @callback
     @override
     def async_remove(self) -> None:
         self._async_end_ring()
-        if self._calibrator and self._calibrator.run is self._run is not None:
-            self._calibrator.async_leave()
+        calibrator = self._calibrator
+        if calibrator and calibrator.run is self._run is not None and calibrator.attendant == self.flow_id:
+            calibrator.async_leave()
 
     async def _async_point(self, kind: str, user_input: Input) -> SubentryFlowResult:
         """Have the probe put in a standard, and measure it there."""
         calibrator = await self._async_calibrator()
-        if not self._is_current(calibrator):
+        if not await self._async_is_current(calibrator):
             return await self._async_show(calibrator)
         run = calibrator.expect(*Step)
         if run.step is not Step.PLACE:
@@ -176,7 +180,7 @@ class PointSteps(ProbeFlowBase, ABC):
         """Stand in for a dialog that was showing its ring before a restart."""
         calibrator = self._calibrator = self.hass.data[FLEET].calibrator(probe_id)
         self._new_channel, self._run = calibrator.probe.config.channel, calibrator.run
-        self._revision = calibrator.revision if calibrator.measurement else -1
+        self._revision, calibrator.attendant = calibrator.revision if calibrator.measurement else -1, self.flow_id
         return await self.async_step_measure()
 
     async def async_step_measure(self, user_input: Input = None) -> SubentryFlowResult:
@@ -230,10 +234,11 @@ class PointSteps(ProbeFlowBase, ABC):
 
 
 def _standard(typed: str | None) -> float | None:
-    try:
-        return float(typed.replace(",", ".")) if typed else None
-    except ValueError:
-        raise refusal("not_a_number", text=typed or "") from None
+    if not typed:
+        return None
+    if (number := re.fullmatch(r"\s*(?:pH\s*)?(\d{1,2}(?:[.,]\d*)?)\s*", typed, re.IGNORECASE)) is None:
+        raise refusal("not_a_number", text=typed)
+    return float(number[1].replace(",", "."))
 
 
 async def _async_compare(probe: Probe, user_input: dict[str, Any]) -> Point:

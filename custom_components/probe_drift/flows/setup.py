@@ -16,6 +16,7 @@ from homeassistant.config_entries import (
     SubentryFlowResult,
 )
 from homeassistant.const import CONF_NAME, CONF_SOURCE
+from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.config_entry_oauth2_flow import HEADER_FRONTEND_BASE
 from homeassistant.helpers.http import current_request
@@ -27,7 +28,7 @@ from ..engine.quantity import Quantity
 from ..engine.records import MaintenanceKind, MaintenanceRecord
 from ..fleet.moving import async_move_probe
 from ..helpers import as_text, phrase, refusal, say
-from ..probes.config import CONDITIONS, CONF_PROBE_TYPE, CONF_UNIT, PROBE_TYPES
+from ..probes.config import CONDITIONS, CONF_ADVANCED, CONF_CORRECTED, CONF_PROBE_TYPE, CONF_UNIT, PROBE_TYPES
 from ..probes.probe import Probe
 from ..probes.recording import recording_time
 from ..probes.sampling import methods_of
@@ -109,9 +110,12 @@ class SetupSteps(ProbeFlowBase):
 
     async def async_step_settings(self, user_input: Input = None) -> SubentryFlowResult:
         """Ask for a probe's name and kind."""
-        self._start_from_stored()
         error = None
-        if user_input is not None:
+        if user_input is None:
+            self._start_from_stored()
+        elif self._is_outdated:
+            return self.async_abort(reason="changed_meanwhile")
+        else:
             try:
                 self._title = _checked_name(user_input[CONF_NAME])
                 await self._async_channels()
@@ -171,9 +175,8 @@ class SetupSteps(ProbeFlowBase):
                 typed = dict(user_input)
                 self._correction = typed.pop(CONF_PAST, PAST_CORRECTION) == PAST_CORRECTION
                 self._data = await async_with_water(self.hass, self._data, typed, channels)
-                if self.source == SOURCE_USER:
-                    # Another dialog may have taken the channel meanwhile.
-                    channels.check_free(self._data[CONF_CHANNEL])
+                # Another dialog may have taken the channel meanwhile.
+                channels.check_free(self._data[CONF_CHANNEL], None if self.source == SOURCE_USER else self._probe_id)
             except HomeAssistantError as err:
                 error = err
             else:
@@ -196,7 +199,8 @@ class SetupSteps(ProbeFlowBase):
         return self._channels
 
     def _start_from_stored(self) -> None:
-        subentry = self._get_reconfigure_subentry()
+        if (subentry := self._get_entry().subentries.get(self._probe_id)) is None:
+            raise AbortFlow("changed_meanwhile")
         self._target, self._title, self._data = self._get_entry(), subentry.title, dict(subentry.data)
         self._as_read = (subentry.title, subentry.data)
 
@@ -240,7 +244,8 @@ class SetupSteps(ProbeFlowBase):
         """Put on record what was assumed so far, and any new scale before the new signal meets the old calibrations."""
         if self._is_outdated:
             return
-        if self._rescaled:
+        # No earlier calibration holds for a probe that has been swapped for another kind, or told to compensate.
+        if self._rescaled or (not self._correction and _kind_of(self._data) != _kind_of(self._as_read[1])):
             job = MaintenanceRecord(id=ulid_now(), time=recording_time(probe), kind=MaintenanceKind.NEW_SCALE)
             await probe.logbook.async_amend(adding(job))
         elif probe.logbook.log.calibrations:
@@ -266,6 +271,10 @@ def _checked_name(name: str) -> str:
     if not 0 < len(name := " ".join(name.split())) <= MAX_NAME_LENGTH:
         raise refusal("bad_name", limit=str(MAX_NAME_LENGTH))
     return name
+
+
+def _kind_of(data: Mapping[str, Any]) -> tuple[str, set[str]]:
+    return data[CONF_PROBE_TYPE], set(data.get(CONF_ADVANCED, {}).get(CONF_CORRECTED, ()))
 
 
 def _evident(channels: Channels) -> dict[str, str]:

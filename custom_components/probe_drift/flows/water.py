@@ -60,6 +60,7 @@ from .fields import SENSOR, THERMOMETER, choice, number
 SEA: Final = "sea"
 SEA_SALINITY: Final = 35.0
 
+_SEA_WATER: Final = {CONF_SOURCE: Origin.FIXED.value, CONF_VALUE: SEA_SALINITY}
 # The shorter question goes first, so that a phone shows both without scrolling.
 _ORDER: Final = (CONF_SALINITY, CONF_TEMPERATURE, CONF_PRESSURE)
 _ON_OR_OFF: Final = EntitySelector(EntitySelectorConfig(domain=["switch", "binary_sensor", "input_boolean", "fan"]))
@@ -146,6 +147,12 @@ def water_values(hass: HomeAssistant, data: Mapping[str, Any], channels: Channel
         values[CONF_TEMPERATURE] = {CONF_SOURCE: Origin.CHANNEL.value, CONF_CHANNEL: thermometers[0]}
     if CONF_VALUE in (temperature := values.get(CONF_TEMPERATURE, {})):
         temperature[CONF_VALUE] = shown_temperature(hass, temperature[CONF_VALUE])
+    if values.get(CONF_SALINITY, {}).items() >= _SEA_WATER.items():
+        values[CONF_SALINITY] = {CONF_SOURCE: SEA}
+    if CONF_CORRECTED in (advanced := values.get(CONF_ADVANCED, {})):
+        # After a change of kind, the form would refuse a tick that it no longer shows.
+        correctable = PROBE_TYPES[data[CONF_PROBE_TYPE]].correctable(data[CONF_PROBE_TYPE])
+        advanced[CONF_CORRECTED] = [name for name in advanced[CONF_CORRECTED] if name in correctable]
     for name in CONDITIONS:
         values.get(name, {}).pop(CONF_EARLIER, None)
         # Saving the form would accept whichever sensor has its place now, so the owner must choose.
@@ -161,7 +168,7 @@ async def async_with_water(
     new, quantity = {**data, **deepcopy(dict(typed))}, PROBE_TYPES[data[CONF_PROBE_TYPE]]
     for name in quantity.conditions:
         if new[name][CONF_SOURCE] == SEA:
-            new[name] = {CONF_SOURCE: Origin.FIXED.value, CONF_VALUE: SEA_SALINITY}
+            new[name] = dict(_SEA_WATER)
         needed = _FIELD_OF.get(Origin(new[name][CONF_SOURCE]))
         if needed and needed not in new[name]:
             raise refusal(f"{name}_incomplete")

@@ -36,6 +36,7 @@ class WizardSteps(PointSteps):
             outcome = self._run.outcome if self._run else Outcome.NOTHING
             text = " ".join(say(self.hass, each) for each in words(calibrator)[0])
             return self.async_abort(reason=outcome.value, description_placeholders={"text": text})
+        calibrator.attendant = self.flow_id
         if calibrator.rewired and run.points:
             await calibrator.async_discard()
             return self.async_abort(reason="rewired")
@@ -137,7 +138,7 @@ class WizardSteps(PointSteps):
     async def _async_do_saving(self, act: Act | None) -> SubentryFlowResult:
         async def save(_: object) -> None:
             calibrator = await self._async_calibrator()
-            if act and self._is_current(calibrator) and not calibrator.rewired:
+            if act and await self._async_is_current(calibrator) and not calibrator.rewired:
                 await act(calibrator)
 
         return await self._async_save(save, self._async_do)

@@ -18,9 +18,18 @@ from .judging import Judgement, judge
 from .measuring import Measurement
 from .position import Phase
 from .probe import Probe, Topic
-from .recording import no_signal, recording_time, trusted_conditions
+from .recording import checked_maintenance, heed, no_signal, recording_time, trusted_conditions
 from .run import Outcome, Run, Step
-from .sampling import async_sample, conditions_for, new_measurement, point_of, recognisable, standards_of, usual_points
+from .sampling import (
+    async_sample,
+    conditions_for,
+    new_measurement,
+    point_of,
+    recognisable,
+    span_of,
+    standards_of,
+    usual_points,
+)
 
 # After a longer interruption, nobody knows where the probe is.
 RESUME_WITHIN: Final = HOUR / 2
@@ -43,11 +52,16 @@ class Calibrator:
         self.saved: tuple[float, Judgement] | None = None
         # Grows at each step, so that a view can tell that it is out of date.
         self.revision = 0
+        # The dialog that the owner is at. Closing any other changes nothing.
+        self.attendant: str | None = None
         # Set whenever there is news of a measurement.
         self.waiters: set[asyncio.Event] = set()
         self._task: asyncio.Task[None] | None = None
+        # A save waits for the disk, and another device must not end or replace the run meanwhile.
         self._saving = asyncio.Lock()
         self._attended = True
+        # A run that ended by itself, since the probe stayed in the water while the owner got things ready.
+        self._lapsed: Run | None = None
         # The monotonic time of the latest point, which a clock that is set meanwhile does not spoil.
         self._measured_at: float | None = None
 
@@ -62,6 +76,8 @@ class Calibrator:
         probe.entry.async_on_unload(probe.async_listen(Topic.PLAN, self._async_position_changed))
         if (run := self.run) is None:
             return
+        if self.rewired and not run.points and run.step is not Step.MEASURING:
+            run.wiring, run.tank = self._wiring, UNKNOWN
         if run.step is Step.MEASURING and abs(time.time() - run.touched_at) < RESUME_WITHIN:
             self._hold(measured=True)
             self._measure(run)
@@ -83,10 +99,12 @@ class Calibrator:
 
     async def async_begin(self, kinds: Sequence[str], ahead: MaintenanceKind | None = None, note: str = "") -> None:
         """Begin to take some kinds of point, before any maintenance that is `ahead`. This replaces another run."""
-        if (run := self.run) is None or run.step is not Step.RECALIBRATE:
-            run = self._new_run()
-        run.wanted, run.ahead, run.ahead_note = list(kinds), ahead, note
-        await self._async_go(run, Step.PLACE if kinds else Step.MAINTENANCE)
+        async with self._saving:
+            if (run := self.run) is None or run.step is not Step.RECALIBRATE:
+                run = self._new_run()
+            run.begin(kinds)
+            run.ahead, run.ahead_note = ahead, note
+            await self._async_go(run, Step.PLACE if kinds else Step.MAINTENANCE)
 
     async def async_begin_usual(self) -> None:
         """Begin the routine calibration, unless one is under way already."""
@@ -95,9 +113,11 @@ class Calibrator:
 
     async def async_compare(self, point: Point, note: str) -> None:
         """Begin and review a comparison with another meter, for which the probe stays in the water."""
-        run = self._new_run()
-        run.note = note
-        await self._async_keep(run, point)
+        async with self._saving:
+            run = self._new_run()
+            run.note = note
+            heed(self.probe, point)
+            await self._async_keep(run, point)
 
     async def async_place(self, kind: str) -> None:
         """Take another point, or one again."""
@@ -135,7 +155,7 @@ class Calibrator:
     async def async_own_up(self, kind: MaintenanceKind) -> None:
         """Put a surprise down to maintenance that was never recorded."""
         run = self.expect(Step.REVIEW)
-        run.maintained = kind
+        run.maintained = checked_maintenance(self.probe, kind)
         await self._async_go(run, Step.REVIEW)
 
     async def async_judge(self) -> Judgement:
@@ -167,7 +187,12 @@ class Calibrator:
 
     async def async_discard(self) -> None:
         """Leave the points unsaved."""
-        await self._async_move_on(self.expect(*Step))
+        async with self._saving:
+            run = self.expect(*Step)
+            # To discard a reading that could have been saved is to say that it was wrong.
+            if any(point.kind == REFERENCE for point in run.points) and self.judgement and not self.judgement.error:
+                self.probe.evidence.dispute = None
+            await self._async_move_on(run)
 
     async def async_maintained(self) -> None:
         """Record that the maintenance has been done."""
@@ -182,11 +207,15 @@ class Calibrator:
             self.saved = None
             await self._async_go(run, Step.RECALIBRATE)
 
-    async def async_put_back(self) -> None:
-        """End any run, on the owner's word that the probe is in the water."""
-        self.probe.position.put_back(self.probe.hass.loop.time())
-        self._end()
-        await self.probe.store.async_save()
+    async def async_put_back(self, *, keep_result: bool = False) -> None:
+        """End any run, on the owner's word that the probe is in the water. A result can be kept to be saved."""
+        async with self._saving:
+            self.probe.position.put_back(self.probe.hass.loop.time())
+            if keep_result and self.run and self.run.step is Step.REVIEW:
+                self._refresh()
+            else:
+                self._end()
+            await self.probe.store.async_save()
 
     @callback
     def async_leave(self) -> None:
@@ -200,16 +229,27 @@ class Calibrator:
         else:
             self._refresh()
 
+    async def async_revive(self, run: Run | None) -> bool:
+        """Take up again a run that has lapsed under an open dialog, and return whether it had."""
+        if run is None or run is not self._lapsed:
+            return False
+        await self._async_go(run, run.step)
+        return True
+
     async def async_resume(self) -> None:
         """Note that the owner is back at a run, and may be about to move the probe."""
         self._attended = True
-        if self.run and (self.run.step is not Step.REVIEW or not self._in_water):
+        if self.run and (self.run.step is not Step.REVIEW or not self._put_back):
             self._hold()
             self._refresh()
 
     @property
     def _in_water(self) -> bool:
         return self.probe.position.phase is Phase.IN_TANK
+
+    @property
+    def _put_back(self) -> bool:
+        return self.probe.position.phase in (Phase.IN_TANK, Phase.RETURNING)
 
     @property
     def _wiring(self) -> list[str | None]:
@@ -234,31 +274,31 @@ class Calibrator:
         return CalibrationRecord(id=run.record_id, time=when, points=tuple(run.points), note=run.note), job
 
     async def _async_keep(self, run: Run, point: Point) -> None:
-        run.points = [*(p for p in run.points if (p.kind, p.reference) != (point.kind, point.reference)), point]
-        run.wanted, run.unsettled = run.wanted[1:], None
+        enough = run.keep(point, span_of(self.probe, run) or 0.0)
         run.measured_at, run.measured_after = time.time(), self.probe.logbook.latest
         self._measured_at = self.probe.hass.loop.time()
-        await self._async_go(run, Step.PLACE if run.wanted else Step.REVIEW)
+        error = None if enough else refusal("same_standard", value=f"{point.reference or 0:.2f}")
+        await self._async_go(run, Step.PLACE if run.wanted else Step.REVIEW, error)
 
     async def _async_move_on(self, run: Run) -> None:
         goes_on = run.step is Step.REVIEW and run.ahead
-        run.points, run.wanted, run.note, run.record_id, run.maintained = [], [], "", ulid_now(), None
+        run.begin(())
         if goes_on:
             await self._async_go(run, Step.MAINTENANCE)
-        elif self.probe.position.phase in (Phase.IN_TANK, Phase.RETURNING):
+        elif self._put_back:
             self._end()
             await self.probe.store.async_save()
         else:
             await self._async_go(run, Step.PUT_BACK)
 
-    async def _async_go(self, run: Run, step: Step) -> None:
-        by_itself = asyncio.current_task() is self._task
+    async def _async_go(self, run: Run, step: Step, error: HomeAssistantError | None = None) -> None:
+        if asyncio.current_task() is not self._task:
+            self._attended, self.attendant = True, None
         self._stop_measuring()
         if self.run and self.run is not run:
             self.run.outcome = Outcome.REPLACED
-        self.run, run.step, run.touched_at = run, step, time.time()
-        self._attended |= not by_itself
-        if step is not Step.REVIEW or not self._in_water:
+        self.run, self.error, run.step, run.touched_at = run, error, step, time.time()
+        if step is not Step.REVIEW or not self._put_back:
             self._hold(measured=step is Step.MEASURING, left=step is Step.RECALIBRATE)
         if not self._attended:
             self.probe.position.interrupt(self.probe.hass.loop.time())
@@ -290,8 +330,9 @@ class Calibrator:
             await async_sample(self.probe, run, measurement, on_progress)
             point = point_of(self.probe, run, measurement.samples, measurement)
         except HomeAssistantError as err:
-            self.error = err
-            await self._async_go(run, Step.PLACE)
+            if not run.points:
+                run.wiring = self._wiring
+            await self._async_go(run, Step.PLACE, err)
             return
         if point.settled:
             await self._async_keep(run, point)
@@ -300,11 +341,9 @@ class Calibrator:
             await self._async_go(run, Step.UNSETTLED)
 
     def _stop_measuring(self) -> None:
-        if self._task is not asyncio.current_task():
-            self.error = None
-            if self._task:
-                self._task.cancel()
-        self._task = self.measurement = self.judgement = None
+        if self._task and self._task is not asyncio.current_task():
+            self._task.cancel()
+        self._task = self.measurement = self.judgement = self.error = self._lapsed = None
         self.revision += 1
 
     def _in_background(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
@@ -331,4 +370,5 @@ class Calibrator:
         run = self.run
         if run and self._in_water and (not run.points or abs(time.time() - run.touched_at) > KEEP_UNSAVED):
             self._end()
+            self._lapsed = None if run.points or run.step is Step.PUT_BACK else run
         self.probe.async_notify(Topic.RUN)

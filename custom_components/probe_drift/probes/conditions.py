@@ -29,6 +29,7 @@ class Surroundings:
         self._sources = config.sources
         self._channel = channel
         self._elevation = min(max(hass.config.elevation, ELEVATION_RANGE[0]), ELEVATION_RANGE[1])
+        self.home_pressure = round(pressure_at(self._elevation), 2)
         self.stand_ins = StandIns(
             {name: (*source.earlier, Span(math.inf, self._usual(name))) for name, source in config.sources.items()}
         )
@@ -55,6 +56,6 @@ class Surroundings:
         if name != CONF_PRESSURE:
             return 0.0 if name == CONF_SALINITY and source.value is None else source.value
         if source.value is None:
-            return round(pressure_at(self._elevation), 2)
+            return self.home_pressure
         pressure = station_pressure(source.value, self._elevation) if source.sea_level else source.value
         return min(max(round(pressure, 2), PRESSURE_RANGE[0]), PRESSURE_RANGE[1])

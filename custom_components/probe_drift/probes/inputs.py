@@ -78,6 +78,11 @@ class Inputs:
         return self.gate.freshness.longest_sleep(self._habits) + self._habits.warm_up
 
     @property
+    def warm(self) -> bool:
+        """Return whether the latest signal was measured after the source's warm-up."""
+        return self.gate.freshness.is_warm(self._habits)
+
+    @property
     def jumped(self) -> list[str]:
         """Return the inputs that have made a change that water cannot make."""
         return [name for name, gate in self.gates.items() if gate.jumps.doubted is not None]

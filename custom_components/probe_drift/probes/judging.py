@@ -1,14 +1,20 @@
 """What saving a calibration would do. Everything here fits, and belongs off the event loop."""
 
+import math
 from dataclasses import dataclass
+from statistics import fmean
+from typing import Final
 
 from homeassistant.exceptions import HomeAssistantError
 
 from ..engine.probe_model import Estimate, Health, Review, Tank
-from ..engine.records import CalibrationRecord, MaintenanceRecord
+from ..engine.records import REFERENCE, CalibrationRecord, MaintenanceRecord, Point
 from ..storage.logbook import Logbook, adding
 from .recording import review
 from .response import slowing
+
+# As a share of the signal.
+UNMOVED: Final = 0.005
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +26,8 @@ class Judgement:
     health: Health | None = None
     # What the tank's last signal would stand for.
     tank: Estimate | None = None
+    # Whether a standard gave that same signal, as when the probe was never moved or its source is stuck.
+    unmoved: bool = False
     # The response time when new and now, if it has become much longer.
     slowing: tuple[float, float] | None = None
 
@@ -47,5 +55,12 @@ def judge(logbook: Logbook, record: CalibrationRecord, job: MaintenanceRecord | 
         reviewed,
         health=health,
         tank=model.read(time, tank.signal or 0.0, tank.conditions) if comparable else None,
+        unmoved=any(_is_unmoved(point, tank) for point in record.points),
         slowing=slowing(log) if any(point.response_time for point in record.points) else None,
     )
+
+
+def _is_unmoved(point: Point, tank: Tank) -> bool:
+    if point.kind == REFERENCE or tank.signal is None:
+        return False
+    return math.isclose(fmean(point.samples), tank.signal, rel_tol=UNMOVED, abs_tol=3 * tank.noise)

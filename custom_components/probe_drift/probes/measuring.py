@@ -14,6 +14,7 @@ MOST_PLOTTED: Final = 240
 ARRIVED: Final = 0.004
 # A source that has been quiet for this many of its usual gaps is leaving out equal values, or has died.
 QUIET_GAPS: Final = 3
+SPARSE: Final = 2 * MINUTE
 
 
 class Measurement:
@@ -32,21 +33,34 @@ class Measurement:
         self._settling = Settling(response_time, scale, resolution)
         self._spacing = response_time / 60
         self._heard_at = now
+        # The samples that were taken once the probe had had time to respond.
+        self._late: tuple[float, ...] = ()
+        self._two_agree = False
 
     @property
     def samples(self) -> tuple[float, ...]:
-        """Return the samples of the steady stretch, or the latest ones while still waiting."""
-        return self._settling.samples
+        """Return the samples of the steady stretch, or while still waiting the latest that are no longer the tank's."""
+        return self._settling.samples if self._settling.settled else self._late[-len(self._settling.samples) :]
 
     @property
     def settled(self) -> bool:
         """Return whether the signal is steady, and not just creeping more slowly than was expected of the probe."""
-        return self._settling.settled and self._arrived
+        return (self._settling.settled and self._arrived) or self._two_agree
 
     def add(self, now: float, signal: float, temperature: float | None) -> None:
         """Take a fresh sample."""
-        self._heard_at = now
+        gap, self._heard_at = now - self._heard_at, now
         self._settling.add(now, signal, temperature)
+        if now - self.started >= self._response_time:
+            self._late = (*self._late[-MOST_PLOTTED:], signal)
+        # A source that sleeps would take hours to fill a steady stretch, but then two of its readings span one.
+        self._two_agree = (
+            gap >= max(SPARSE, self._response_time)
+            and len(self._late) > 1
+            and abs(signal - self._late[-2]) <= ARRIVED * self._span
+        )
+        if self._two_agree:
+            self._late = self._late[-2:]
         if self.curve and now - self.started - self.curve[-1][0] < self._spacing:
             return
         self.curve.append((now - self.started, signal))

@@ -1,10 +1,10 @@
 """Making records, for the wizard and the actions alike."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Final
+from typing import Any, Final
 
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 
 from ..const import MAX_NOTE_LENGTH, MINUTE
@@ -51,6 +51,13 @@ def checked_note(note: str) -> str:
     return note
 
 
+def checked_maintenance(probe: Probe, kind: MaintenanceKind) -> MaintenanceKind:
+    """Return a kind of maintenance, unless it cannot be done to such a probe."""
+    if kind not in probe.quantity.maintenance:
+        raise refusal("other_quantity", name=kind)
+    return kind
+
+
 def trusted_conditions(probe: Probe) -> Conditions:
     """Return the present conditions, without a temperature that is in doubt."""
     probe.async_update()
@@ -79,15 +86,17 @@ def reference_unit(probe: Probe, spelling: str | None, source: str) -> str:
     return unit
 
 
-async def async_reference_point(probe: Probe, reference: float, unit: str, accuracy: float | None) -> Point:
-    """Pair a reference reading with the probe's signal in the tank now."""
+async def async_reference_point(
+    probe: Probe, reference: float, unit: str, accuracy: float | None, **given: float
+) -> Point:
+    """Pair a reference reading with the probe's signal in the tank now, and any conditions that were `given`."""
     await probe.source.async_refresh()
-    conditions, live = trusted_conditions(probe), probe.live
+    conditions, live = with_given(trusted_conditions(probe), given), probe.live
     if live.raw is None or not live.in_tank:
         raise no_signal(probe)
     if conditions.temperature is None and probe.config.needs_temperature:
         raise refusal("no_water_temperature")
-    point = Point(
+    return Point(
         kind=REFERENCE,
         samples=(live.raw,),
         conditions=conditions,
@@ -96,27 +105,27 @@ async def async_reference_point(probe: Probe, reference: float, unit: str, accur
         accuracy=accuracy,
         resolution=probe.resolution,
     )
-    try:
-        await async_review(probe, CalibrationRecord(id="", time=probe.model_time(), points=(point,)))
-    except HomeAssistantError as err:
-        if err.translation_key == "calibration_reference_too_low":
-            _dispute(probe, reference + (accuracy or 0.0), unit)
-    return point
 
 
-def _dispute(probe: Probe, most: float, unit: str) -> None:
-    """Doubt a probe that reads far above a meter whose reading is too low to calibrate with."""
-    if (estimate := probe.live.estimate) is None:
+def with_given(conditions: Conditions, given: Mapping[str, Any]) -> Conditions:
+    """Return conditions with the values that the owner gave."""
+    return replace(conditions, assumed=conditions.assumed.difference(given), **given)
+
+
+def heed(probe: Probe, point: Point) -> None:
+    """Doubt a probe that reads far above a reference which has not been saved, and may never be."""
+    estimate, limits = probe.live.estimate, probe.quantity.limits
+    if estimate is None or point.reference is None or not limits.falls_are_real:
         return
-    if unit != probe.quantity.outputs[0].unit and estimate.concentration:
-        most *= estimate.value / estimate.concentration
-    probe.evidence.dispute = (probe.model_time(), most)
-    probe.async_update()
-
-
-async def async_review(probe: Probe, record: CalibrationRecord) -> Review:
-    """Run `review` off the event loop."""
-    return await probe.hass.async_add_executor_job(review, probe.model, record)
+    own = estimate.value if point.unit == probe.quantity.outputs[0].unit else estimate.concentration
+    if not own:
+        return
+    level, margin = (each * estimate.value / own for each in (point.reference, point.accuracy or 0.0))
+    # A reading that agrees replaces an earlier dispute. An error code, or a slip that is far too high, does not.
+    if limits.plausible[0] <= level <= estimate.value + limits.near:
+        # Dated just before now, so that any record from now on settles it.
+        probe.evidence.dispute = (max(time.time() - 1, probe.logbook.latest), level + margin)
+        probe.async_update()
 
 
 def review(

@@ -1,15 +1,19 @@
 """A calibration in progress, as data that outlasts a restart."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Self
+from statistics import fmean
+from typing import Any, Final, Self
 
 from homeassistant.util.ulid import ulid_now
 
 from ..engine.probe_model import Tank
 from ..engine.records import MaintenanceKind, Point
 from ..storage.format import conditions_from, conditions_json, point_from, point_json
+
+# As a share of the signal's span: two signals this close were measured in the same bottle.
+SAME_SIGNAL: Final = 0.01
 
 
 class Step(StrEnum):
@@ -50,6 +54,9 @@ class Run:
     # The kinds of point still to take, the present one first.
     wanted: list[str] = field(default_factory=list)
     points: list[Point] = field(default_factory=list)
+    # The number of points that the chosen method takes, and whether they have been reviewed once.
+    least: int = 0
+    reviewed: bool = False
     unsettled: Point | None = None
     # What the owner said of the present point: which standard it is, and its temperature.
     reference: float | None = None
@@ -65,6 +72,26 @@ class Run:
     outcome: Outcome = Outcome.NOTHING
     # The id of the dialog that waits for the present point to be measured.
     shown_in: str | None = None
+
+    def keep(self, point: Point, span: float) -> bool:
+        """Take the present point in place of any that it repeats, and return whether that leaves enough of them."""
+
+        def is_repeated(old: Point) -> bool:
+            if old.kind != point.kind or old.reference == point.reference:
+                return old.kind == point.kind
+            # An owner who was asked about a bottle measures it again under its right name.
+            return self.reviewed and abs(fmean(old.samples) - fmean(point.samples)) <= SAME_SIGNAL * span
+
+        self.points, self.unsettled = [*(old for old in self.points if not is_repeated(old)), point], None
+        if enough := len(self.points) + len(self.wanted) > self.least:
+            self.wanted = self.wanted[1:]
+        self.reviewed |= not self.wanted
+        return enough
+
+    def begin(self, kinds: Sequence[str]) -> None:
+        """Drop any points, to take some kinds anew."""
+        self.points, self.wanted, self.least, self.reviewed = [], list(kinds), len(kinds), False
+        self.note, self.record_id, self.maintained, self.unsettled = "", ulid_now(), None, None
 
     def as_stored(self) -> dict[str, Any]:
         """Return plain data."""

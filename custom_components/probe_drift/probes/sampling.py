@@ -1,7 +1,7 @@
 """Feeds a measurement from a probe's source, and makes a point of it."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -14,23 +14,29 @@ from homeassistant.helpers.event import async_track_time_interval
 from ..engine.quantity import Quantity, Standard
 from ..engine.records import Conditions, Point
 from ..helpers import failure, refusal
-from ..loggers import LoggerError
+from ..loggers import LoggerError, Reading, UnreachableError
 from .config import CONF_TEMPERATURE
 from .measuring import PATIENCE, Measurement
 from .probe import Probe
-from .recording import trusted_conditions
+from .recording import trusted_conditions, with_given
 from .run import Run
 from .status import Status
 
 TICK: Final = timedelta(seconds=5)
+# The number of calibrations that tell which standards the owner has.
+LATELY: Final = 10
 
 
 def new_measurement(probe: Probe, run: Run) -> Measurement:
     """Return the measurement of a run's next point."""
-    scale = max((abs(fmean(point.samples)) for point in run.points), default=None)
+    return Measurement(probe.hass.loop.time(), probe.response_time, span_of(probe, run), probe.resolution)
+
+
+def span_of(probe: Probe, run: Run) -> float | None:
+    """Return the span of a probe's signal, as far as its calibrations or a run's points tell."""
     if (sensitivity := probe.sensitivity) is not None and not run.maintained:
-        scale = abs(sensitivity) * probe.quantity.limits.scale
-    return Measurement(probe.hass.loop.time(), probe.response_time, scale, probe.resolution)
+        return abs(sensitivity) * probe.quantity.limits.scale
+    return max((abs(fmean(point.samples)) for point in run.points), default=None)
 
 
 async def async_sample(probe: Probe, run: Run, measurement: Measurement, on_progress: Callable[[], None]) -> None:
@@ -49,15 +55,15 @@ async def async_sample(probe: Probe, run: Run, measurement: Measurement, on_prog
         if measurement.settled and not patience.expired():
             patience.reschedule(clock())
 
-    patience = asyncio.timeout_at(measurement.started + PATIENCE)
+    patience = asyncio.timeout_at(measurement.started + max(PATIENCE, 2 * probe.silence_allowed))
     stop_ticking = async_track_time_interval(probe.hass, tick, TICK, cancel_on_shutdown=True)
     try:
         with suppress(TimeoutError):
-            async with patience, aclosing(probe.source.samples(probe.config.channel)) as samples:
+            async with patience, aclosing(_async_readings(probe)) as samples:
                 async for reading in samples:
                     signal = probe.inputs.converted(reading)
-                    unfit = flat_line.frozen or probe.live.status in (Status.STALE, Status.WARMING_UP)
-                    if isinstance(signal, Status) or (unfit and signal == flat_line.value):
+                    replayed = (flat_line.frozen or probe.live.status is Status.STALE) and signal == flat_line.value
+                    if isinstance(signal, Status) or replayed or not probe.inputs.warm:
                         continue
                     measurement.add(clock(), signal, warmth())
                     on_progress()
@@ -69,6 +75,18 @@ async def async_sample(probe: Probe, run: Run, measurement: Measurement, on_prog
         stop_ticking()
     if not measurement.samples:
         raise failure("no_fresh_samples")
+
+
+async def _async_readings(probe: Probe) -> AsyncGenerator[Reading]:
+    """Yield a probe's fresh readings, and wait out the sleep of a logger that is known to sleep."""
+    while True:
+        try:
+            async with aclosing(probe.source.samples(probe.config.channel)) as readings:
+                async for reading in readings:
+                    yield reading
+        except UnreachableError:
+            if not (probe.silence_allowed and probe.live.connected):
+                raise
 
 
 def methods_of(quantity: Quantity, *, line_known: bool) -> list[str]:
@@ -87,14 +105,20 @@ def standards_of(probe: Probe, kind: str) -> list[Standard]:
 
 
 def recognisable(probe: Probe, kind: str) -> list[Standard]:
-    """Return the standards among which the probe's signal can tell: those of the set that the owner used last."""
-    standards = standards_of(probe, kind)
-    records = reversed(probe.logbook.log.calibrations if probe.model.calibrated else ())
-    for point in (point for record in records for point in record.points if point.kind == kind):
+    """Return the standards among which the probe's signal can tell: those used lately, and the rest of their set."""
+    standards, found = standards_of(probe, kind), list[Standard]()
+    if not probe.model.calibrated and not probe.model.line_known:
+        return found
+    records = [each for each in probe.logbook.log.calibrations if each.points and each.points[0].kind == kind]
+    for record in reversed([each for each in records if not each.excluded][-LATELY:]):
+        used = [point.reference for point in record.points if point.reference is not None]
+        sets = [{each.family for each in standards if each.reference == reference} for reference in used]
         # A standard that is in several sets says nothing of which the owner has.
-        if len(families := {each.family for each in standards if each.reference == point.reference}) == 1:
-            return [each for each in standards if each.family in families]
-    return []
+        rest = [each for each in standards if {each.family} in sets]
+        for each in (*(standards[0]._replace(reference=level, level=level) for level in used), *rest):
+            if all(abs(each.level - other.level) > 2 * each.spread for other in found):
+                found.append(each)
+    return found
 
 
 def feels_temperature(probe: Probe, kind: str) -> bool:
@@ -108,7 +132,7 @@ def conditions_for(probe: Probe, run: Run) -> Conditions:
     """Return the present point's conditions, with any temperature that the owner gave. Raises HomeAssistantError."""
     conditions = trusted_conditions(probe)
     if run.temperature is not None:
-        return replace(conditions, temperature=run.temperature, assumed=conditions.assumed - {CONF_TEMPERATURE})
+        return with_given(conditions, {CONF_TEMPERATURE: run.temperature})
     if conditions.temperature is None and probe.config.needs_temperature and feels_temperature(probe, run.wanted[0]):
         raise failure("no_air_temperature")
     return conditions

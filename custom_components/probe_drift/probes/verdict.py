@@ -20,12 +20,12 @@ def verdict(judgement: Judgement, quantity: Quantity, *, saved: bool) -> list[Ph
     elif not saved:
         said += map(_remark, review.doubts)
         if review.surprising:
-            deviation = "–" if review.deviation is None else f"{review.deviation:+.1f} %"
-            said.append(phrase("verdict_surprising", deviation=deviation))
+            said.append(phrase(f"surprising_{quantity.name}", deviation=f"{review.deviation or 0:+.1f} %"))
     if review.check:
         said += (_error(name, error, quantity) for name, error in zip(("read", "held"), review.check, strict=True))
     if judgement.tank and not saved:
-        said.append(phrase("verdict_tank", reading=reading_text(judgement.tank, quantity)))
+        key = "verdict_unmoved" if judgement.unmoved else "verdict_tank"
+        said.append(phrase(key, reading=reading_text(judgement.tank, quantity)))
     if judgement.health:
         said += _health(judgement.health, quantity)
     if judgement.slowing:

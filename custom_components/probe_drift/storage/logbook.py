@@ -14,7 +14,7 @@ from homeassistant.util import slugify
 from ..const import DOMAIN, LOGGER, MAX_NOTE_LENGTH
 from ..engine.probe_model import Check, ProbeModel, ProbeSettings
 from ..engine.quantities import fit_probe
-from ..engine.records import CalibrationRecord, MaintenanceRecord, ProbeLog
+from ..engine.records import CalibrationRecord, Coefficients, MaintenanceRecord, Point, ProbeLog
 from ..engine.tables import MAX_LOG_BYTES, Setup, fits_in_export, write_log
 from ..helpers import failure, refusal
 from .entries_file import wait_until_listed
@@ -66,6 +66,22 @@ def marking(excluded: Mapping[str, bool]) -> Change:
         return ProbeLog(marked(log.calibrations), marked(log.maintenance))
 
     return change
+
+
+def scaling_pressures(until: float, factor: float) -> Change:
+    """Return the change that corrects the pressures recorded before a time. Assumed ones follow the settings anyway."""
+
+    def scaled[T: (Point, Coefficients)](part: T) -> T:
+        pressure = part.conditions.pressure
+        return replace(part, conditions=replace(part.conditions, pressure=pressure and round(pressure * factor, 2)))
+
+    def corrected(record: CalibrationRecord) -> CalibrationRecord:
+        fitted = record.coefficients and scaled(record.coefficients)
+        return replace(record, points=tuple(map(scaled, record.points)), coefficients=fitted)
+
+    return lambda log: replace(
+        log, calibrations=tuple(corrected(each) if each.time < until else each for each in log.calibrations)
+    )
 
 
 def _ids(log: ProbeLog) -> set[str]:

@@ -86,7 +86,8 @@ async def test_a_first_buffer_must_be_named_and_tank_water_is_no_buffer(home):
     reef = await add(home)
     dialog = await reef.probe.open("calibrate_buffers")
     assert "Say which buffer" in (await dialog.submit()).error
-    assert "“seven” is not a number" in (await dialog.submit(standard="seven")).error
+    for text in ("seven", "nan", "700"):
+        assert f"“{text}” is not a number" in (await dialog.submit(standard=text)).error
     await type_in(dialog, reef, "7.00", "7,00")
     assert ("Step 2 of 2" in dialog.text, dialog.suggested("temperature")) == (True, 18)
     await (await type_in(dialog, reef, "4.01", "4.01")).choose("save")
@@ -132,3 +133,82 @@ async def test_adding_one_leads_to_two_buffers(home):
     added = await (await dialog.submit(temperature={}, advanced={})).follow()
     assert added.menu[0] == "calibrate_buffers"
     assert "Step 1 of 2" in (await added.choose("calibrate_buffers")).text
+
+
+@pytest.mark.parametrize("order", [(4, 7, 10), (10, 4, 7), (7, 10, 10, 4)])
+async def test_three_typed_buffers_give_one_line_in_any_order_and_are_recognised_later(home, order):
+    """A board with 682 counts at pH 4 and 518 at pH 7 reads 7.42 at 495."""
+    await home.set("sensor.reef_raw", 495)
+    probe = await home.add_probe(await home.sensors_entry(), "Reef", "sensor.reef_raw", "ph_board")
+    counts = {4: 682, 7: 518, 10: 354}
+    for named in (True, False):
+        dialog = await probe.open("calibrate_buffers")
+        for ph in order:
+            if dialog.step != "buffer":
+                await dialog.choose("buffer")
+            await dialog.submit(signal=counts[ph], **({"standard": f"pH {ph}"} if named else {}))
+        assert dialog.step == "review", dialog.error or dialog.text
+        await (await dialog.choose("save")).submit()
+        assert sorted(point["reference"] for point in (await probe.calibrations())[-1]["points"]) == [4, 7, 10]
+    for _ in range(20):
+        await home.wait(seconds=10)
+        await probe.feed(495, None)
+    assert probe.number("ph") == pytest.approx(7.42, abs=0.005)
+
+
+async def test_the_same_bottle_does_not_pass_for_the_second_buffer(home):
+    reef = await calibrated(home)
+    dialog = await reef.probe.open("calibrate_buffers")
+    await type_in(await type_in(dialog, reef, "7.00"), reef, "7.00")
+    assert ("pH 7.00 buffer again" in dialog.error, "Step 2 of 2" in dialog.text) == (True, True)
+    assert (await type_in(dialog, reef, "4.01")).step == "review"
+
+
+async def test_a_bottle_that_was_misnamed_is_measured_again_under_its_right_name(home):
+    reef = await calibrated(home)
+    dialog = await reef.probe.open("calibrate_buffers")
+    await type_in(await type_in(dialog, reef, "7.00"), reef, "9.18", "10.01")
+    assert (await type_in(await dialog.choose("buffer"), reef, "9.18", "9.18")).step == "review"
+    await dialog.choose("save")
+    assert [point["reference"] for point in (await reef.probe.calibrations())[-1]["points"]] == [7.0, 9.18]
+
+
+async def test_an_offset_that_has_leapt_is_questioned_in_an_electrode_s_words(home):
+    reef = await calibrated(home)
+    await home.wait(days=2)
+    reef.simulated.offset += 33
+    dialog = await type_in(await reef.probe.open("calibrate_buffer"), reef, "7.00", "7.00")
+    assert (dialog.step, "the electrode has moved further than forecast" in dialog.text) == ("surprise", True)
+    await dialog.choose("serviced")
+    assert "new_membrane" not in dialog.fields["kind"]["selector"]["select"]["options"]
+    for action, step in (("record_service", {}), ("calibrate", {"step": "maintained"})):
+        with pytest.raises(ServiceValidationError, match="not for this kind of probe"):
+            await reef.probe.act(action, kind="new_membrane", **step)
+
+
+@pytest.mark.parametrize(
+    ("probe_type", "unit", "samples", "signal", "ph"),
+    [
+        ("ph_board", "V", [1.5, 2.0307], 1.287, 8.26),
+        ("ph_electrode", "mV", [0, 176.9], -100, 8.78),
+        ("ph_meter", "pH", [7, 4.01], 8.14, 8.2),
+        ("ph_meter_compensated", None, [7, 4.01], 8.2, 8.2),
+    ],
+)
+async def test_a_cold_tank_is_compensated_once(home, probe_type, unit, samples, signal, ph):
+    """By Nernst's law, an ideal electrode's slope at 10 °C is 283.15 / 298.15 of that at 25 °C."""
+    await home.set("sensor.reef_raw", signal, unit)
+    entry, cold = await home.sensors_entry(), {"source": "fixed", "value": 10}
+    probe = await home.add_probe(entry, "Reef", "sensor.reef_raw", probe_type, temperature=cold)
+    await probe.record(samples=samples, buffers=[7, 4.01], temperature=25)
+    assert (probe.number("ph"), probe.status) == (pytest.approx(ph, abs=0.006), "ok")
+
+
+@pytest.mark.parametrize(("in_seven", "percent", "step"), [(-15, "98.6", "review"), (15, "81.7", "surprise")])
+async def test_a_weak_electrode_is_told_from_a_sound_one(home, in_seven, percent, step):
+    probe = await home.add_sensor_probe("Reef", -60, probe_type="ph_electrode")
+    dialog = await (await probe.open("calibrate_buffers")).submit(standard="7.01", signal=in_seven)
+    await dialog.submit(standard="4.01", signal=160)
+    assert (dialog.step, f"The slope is {percent} % of the ideal" in dialog.text) == (step, True)
+    await (await dialog.choose("save")).submit()
+    assert (("membrane_spent", "Reef") in home.repairs) == (step == "surprise")

@@ -1,5 +1,6 @@
 """A calibration belongs to its probe: buttons, actions and dialogs all drive the same one."""
 
+import asyncio
 from statistics import fmean
 
 import pytest
@@ -8,6 +9,7 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from simulator import Probe as SimulatedProbe
 from simulator import Tank
 
+from ..dialogs import Dialog
 from ..poolside import Poolside
 
 
@@ -238,3 +240,58 @@ async def test_a_sensor_that_drops_equal_values_still_settles(home, pond, air):
             await pond.probe.feed(said := value, "V")
     await pond.do("save")
     assert fmean((await pond.probe.calibrations())[-1]["points"][0]["samples"]) == pytest.approx(air, abs=0.006)
+
+
+async def test_closing_a_dialog_that_was_left_behind_does_not_end_another_device_s_calibration(pond):
+    laptop, phone = await pond.probe.open("calibrate_air"), await pond.probe.open("continue")
+    await laptop.close()
+    assert (pond.probe.status, (await phone.submit(signal=1.42)).step) == ("calibrating", "review")
+    await pond.do("redo")
+    await phone.close()
+    await pond.soak(200, every=20)
+    assert (pond.step, pond.probe.status, pond.home.repairs) == ("place", "calibrating", set())
+
+
+@pytest.mark.parametrize("task", ["point", "maintenance"])
+async def test_a_dialog_still_works_after_a_long_search_for_the_things(pond, task):
+    dialog = await pond.probe.open("calibrate_air" if task == "point" else "service")
+    if task == "maintenance":
+        await dialog.submit(kind="new_membrane", air_first=False)
+    await pond.soak(1800, every=60)
+    assert (pond.step, pond.probe.status) == (None, "ok")
+    await dialog.submit(**({"signal": 1.42} if task == "point" else {}))
+    assert (dialog.step, pond.probe.status) == ("review" if task == "point" else "recalibrate", "calibrating")
+    assert len((await pond.probe.act("get_calibrations"))["services"]) == (task == "maintenance")
+
+
+async def test_answering_the_repair_keeps_a_result_that_waits_to_be_saved(home, pond):
+    await pond.do("start")
+    await pond.measure("air")
+    await pond.soak(12 * 60, every=60)
+    pond.simulated.move("tank")
+    await (await Dialog.repair(home.hass, "check_position", pond.probe)).submit()
+    assert (await (await pond.probe.open("continue")).choose("save")).step == "calibration_saved"
+    await pond.soak(300, every=15)
+    assert (pond.probe.saturation, pond.probe.status) == (pytest.approx(70, abs=0.7), "ok")
+
+
+@pytest.mark.parametrize(("other", "step"), [("back_in_water", None), ("start", "place"), ("discard", "put_back")])
+async def test_a_step_on_another_device_waits_for_a_save(pond, other, step):
+    await pond.do("start")
+    await pond.do("measure", signal=1.42)
+    act = pond.probe.act
+    await asyncio.gather(act("calibrate", step="save"), act("calibrate", step=other, method="calibrate_air"))
+    assert (pond.step, len(await pond.probe.calibrations())) == (step, 2)
+
+
+@pytest.mark.parametrize("measuring", [False, True])
+async def test_a_calibration_without_points_follows_its_probe_to_another_signal(home, pond, measuring):
+    await pond.do("start")
+    if measuring:
+        await pond.do("measure")
+    await home.set("sensor.other", 1.0, "V")
+    await (await pond.probe.open("source")).submit(channel="sensor.other", scale="same")
+    await home.hass.async_block_till_done(wait_background_tasks=True)
+    await pond.do("measure", signal=1.42)
+    await pond.do("save")
+    assert len(await pond.probe.calibrations()) == 2
