@@ -31,7 +31,7 @@ async def test_a_ph_probe_answers_to_its_own_tolerance(home, pond):
         await calibrate_ph(reef, -14 * number, offset)
     await home.set_options(tolerance_ph=0.5)
     assert reef.days_to_go == pytest.approx(14)
-    await home.set_options(tolerance_ph=0.1)
+    await home.set_options(tolerance_ph=0.06)
     assert reef.days_to_go < 12
     assert pond.state("next_calibration") == due
 

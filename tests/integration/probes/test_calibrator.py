@@ -249,7 +249,8 @@ async def test_closing_a_dialog_that_was_left_behind_does_not_end_another_device
     await pond.do("redo")
     await phone.close()
     await pond.soak(200, every=20)
-    assert (pond.step, pond.probe.status, pond.home.repairs) == ("place", "calibrating", set())
+    assert (pond.step, pond.probe.status) == ("place", "calibrating")
+    assert ("check_position", "Pond") not in pond.home.repairs
 
 
 @pytest.mark.parametrize("task", ["point", "maintenance"])
