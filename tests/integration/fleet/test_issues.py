@@ -28,15 +28,15 @@ async def test_the_calendar_shows_what_was_done_and_what_is_due(home, pond):
     await pond.act("exclude_calibration", record_id=excluded["id"])
     due = pond.state("next_calibration")[:10]
     assert await events(home, -30, 90) == [
-        ("2027-02-20", "Serviced Pond", "algae"),
-        ("2027-03-01", "Calibrated Pond", None),
-        (due, "Calibrate Pond", None),
+        ("2027-02-20", "Pond: maintenance", "algae"),
+        ("2027-03-01", "Pond: calibrated", None),
+        (due, "Pond: calibrate", None),
     ]
     assert await events(home, 1, 2) == []
     assert home.hass.states.get(CALENDAR).state == "off"
 
     await home.wait(days=70)
-    assert await events(home, 70, 71) == [(due, "Calibrate Pond", None)]
+    assert await events(home, 70, 71) == [(due, "Pond: calibrate", None)]
     assert home.hass.states.get(CALENDAR).state == "on"
 
 
