@@ -1,3 +1,4 @@
+import asyncio
 import ssl
 from datetime import UTC, datetime, timedelta
 
@@ -5,6 +6,19 @@ import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
+
+
+@pytest.fixture(autouse=True)
+async def enable_event_loop_debug(monkeypatch):
+    """Replace the plugin's fixture: keep the loop's checks, but do not note a stack for every future and callback.
+
+    The stacks only serve messages, and take over a third of the tests' time.
+    """
+    monkeypatch.setattr(asyncio.constants, "DEBUG_STACK_DEPTH", 1)
+    loop = asyncio.get_running_loop()
+    loop.set_debug(True)
+    # Futures and callbacks ask this method, while the loop's checks read the flag itself.
+    loop.get_debug = lambda: False
 
 
 @pytest.fixture
