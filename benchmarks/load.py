@@ -3,8 +3,10 @@
 Times are CPU time, so a busy machine changes them little. Each size of fleet runs in a fresh process.
 """
 
+import _sqlite3
 import argparse
 import asyncio
+import ctypes
 import gc
 import json
 import os
@@ -42,6 +44,7 @@ FAST = ("oxygen_saturation", "dissolved_oxygen", "raw_signal")
 READINGS = 1000
 # Of the whole fleet, during the month. At the default interval, 100 probes would keep the recorder busy for hours.
 READINGS_A_DAY = 2880
+LAST_CALIBRATIONS = 21
 
 
 class Fleet:
@@ -116,6 +119,13 @@ def megabytes() -> float:
     return float(psutil.Process().memory_info().rss / 1e6)
 
 
+def database_megabytes() -> float:
+    """Return what SQLite holds, which is nearly all the recorder's page cache."""
+    used = ctypes.CDLL(getattr(_sqlite3, "__file__", None)).sqlite3_memory_used
+    used.restype = ctypes.c_int64
+    return float(used() / 1e6)
+
+
 async def fleet_scenario(count: int, days: int, hass: HomeAssistant, loop: Loop) -> dict[str, Any]:
     """Start up, poll for two hours at the default interval, and then for days at a longer one."""
     fleet = Fleet(hass, loop, count)
@@ -163,10 +173,11 @@ async def _days(fleet: Fleet, days: int) -> dict[str, Any]:
         fleet.hass.config_entries.async_update_entry(each, options={CONF_SCAN_INTERVAL: interval})
     await settle(fleet.hass)
     fleet.writes.clear()
-    memory, blocks, turns, collections = [], [], [], []
+    memory, cached, blocks, turns, collections = [], [], [], [], []
     for day in trange(days, leave=False, disable=None):
         await loop.forget_stalls()
-        for number in range(day % 7, count, 7):
+        # The last days have no calibrations, to show what grows without them.
+        for number in range(day % 7, count if day < LAST_CALIBRATIONS else 0, 7):
             await calibrate(fleet.hass, number, fleet.probes[number])
         for _ in range(round(DAY / interval)):
             await fleet.poll(interval)
@@ -175,7 +186,8 @@ async def _days(fleet: Fleet, days: int) -> dict[str, Any]:
         turns.append(loop.longest_turn)
         collections.append(loop.longest_collection)
         memory.append(megabytes())
-        blocks.append(sys.getallocatedblocks() / 1e3)
+        cached.append(database_megabytes())
+        blocks.append(sys.getallocatedblocks())
     slow = sum(writes for entity_id, writes in fleet.writes.items() if not entity_id.endswith(FAST))
     marks = sorted({min(day, days) for day in (7, 14, 21, days)})
     on_days = ", ".join(map(str, marks))
@@ -184,7 +196,10 @@ async def _days(fleet: Fleet, days: int) -> dict[str, Any]:
         f"Longest stall in {days} days, ms": max(turns) * 1e3,
         f"Longest garbage collection in {days} days, ms": max(collections) * 1e3,
         f"Memory on days {on_days}, MB": ", ".join(f"{memory[day - 1]:.0f}" for day in marks),
-        f"Python's objects on days {on_days}, thousands": ", ".join(f"{blocks[day - 1]:.0f}" for day in marks),
+        "Of that, SQLite's cache, MB": ", ".join(f"{cached[day - 1]:.0f}" for day in marks),
+        "Python's blocks gained since the first of those": ", ".join(
+            str(blocks[day - 1] - blocks[marks[0] - 1]) for day in marks
+        ),
         "Rows of all slow entities per probe and day": slow / count / days,
     }
 
