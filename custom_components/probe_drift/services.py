@@ -16,17 +16,12 @@ from .automations.respond import RESPOND, async_respond
 from .const import DOMAIN
 from .engine.inputs.validity import TEMPERATURE_RANGE
 from .engine.quantities import QUANTITIES
-from .engine.records import (
-    MaintenanceKind,
-    MaintenanceRecord,
-)
+from .engine.records import MaintenanceKind, MaintenanceRecord
 from .fleet.manager import FLEET
 from .fleet.permissions import may_read
 from .helpers import refusal, say
 from .probes.probe import Probe
-from .probes.recording import (
-    checked_maintenance,
-)
+from .probes.recording import checked_maintenance
 from .probes.reported import (
     ATTR_ACCURACY,
     ATTR_ASSUME_ZERO,
@@ -136,8 +131,13 @@ async def _async_calibrate(call: ServiceCall) -> ServiceResponse:
     calibrator = call.hass.data[FLEET].calibrator(_probe(call).id)
     await STEPS[call.data[ATTR_STEP]](calibrator, call.data)
     shown = view(calibrator)
-    message = " ".join(say(call.hass, each, markdown=False) for each in (shown["error"], *shown["text"]) if each)
-    return {"step": shown["step"], "message": message, "choices": [button["data"] for button in shown["buttons"]]}
+    plain = partial(say, call.hass, markdown=False)
+    return {
+        "step": shown["step"],
+        "message": " ".join(plain(each) for each in (shown["error"], *shown["text"]) if each),
+        "details": [plain(each) for each in shown["details"]],
+        "choices": [button["data"] for button in shown["buttons"]],
+    }
 
 
 async def _async_record_calibration(call: ServiceCall) -> ServiceResponse:

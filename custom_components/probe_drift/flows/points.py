@@ -20,7 +20,7 @@ from ..helpers import as_text, phrase, refusal, say
 from ..probes.calibrator import Calibrator
 from ..probes.config import CONF_TEMPERATURE, CONF_UNIT
 from ..probes.probe import Probe
-from ..probes.recording import async_reference_point, checked_note, read_reference
+from ..probes.recording import async_reference_point, checked_note, read_reference, trusted_conditions
 from ..probes.run import Run, Step
 from ..probes.sampling import feels_temperature, standards_of
 from ..probes.view import progress, words
@@ -217,6 +217,8 @@ class PointSteps(ProbeFlowBase, ABC):
         fields: dict[Any, Any] = {probatio.Optional(CONF_READING): number(0)}
         if len(units) > 1:
             fields[probatio.Required(CONF_UNIT, default=str(units[0]))] = choice(units)
+        if trusted_conditions(probe).temperature is None:
+            fields[probatio.Optional(CONF_TEMPERATURE)] = number(unit=self.hass.config.units.temperature_unit)
         fields |= {
             probatio.Optional(CONF_ENTITY_ID): SENSOR,
             probatio.Optional(CONF_ACCURACY): number(0),
@@ -248,4 +250,6 @@ async def _async_compare(probe: Probe, user_input: dict[str, Any]) -> Point:
         value, unit = user_input[CONF_READING], user_input.get(CONF_UNIT, probe.quantity.units[0])
     else:
         value, unit = read_reference(probe, user_input[CONF_ENTITY_ID])
-    return await async_reference_point(probe, value, unit, user_input.get(CONF_ACCURACY))
+    typed = user_input.get(CONF_TEMPERATURE)
+    given = {} if typed is None else {CONF_TEMPERATURE: typed_temperature(probe.hass, typed)}
+    return await async_reference_point(probe, value, unit, user_input.get(CONF_ACCURACY), **given)

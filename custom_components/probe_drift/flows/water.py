@@ -201,7 +201,9 @@ def with_earlier(probe: Probe, data: Mapping[str, Any], channels: Channels, *, c
     for name, source in config.sources.items():
         before, stood_in = probe.config.sources[name], probe.inputs.surroundings.stand_ins.now(name)
         spans = list(before.earlier)
-        if source.measured and not before.measured and correction:
+        # What was never stated cannot have changed. No salinity is a statement: fresh water.
+        unstated = before.origin is Origin.NONE and name != CONF_SALINITY
+        if source.measured and not before.measured and (correction or unstated):
             reading = surroundings.measure(name)
             spans.append(Span(probe.model_time() + 1, stood_in if reading is None else reading, stood_in is None))
         elif stood_in != surroundings.stand_ins.now(name) and (before.measured or not correction):

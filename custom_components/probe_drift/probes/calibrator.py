@@ -7,12 +7,12 @@ from typing import Any
 
 from homeassistant.util.ulid import ulid_now
 
-from ..engine.probe_model import UNKNOWN, Tank
+from ..engine.probe_model import UNKNOWN
 from ..engine.records import REFERENCE, MaintenanceKind, MaintenanceRecord, Point
 from ..helpers import refusal
 from ..storage.logbook import adding
 from .judging import Judgement
-from .recording import checked_maintenance, heed, no_signal, recording_time, trusted_conditions
+from .recording import checked_maintenance, heed, no_signal, recording_time, tank_of
 from .run import Outcome, Run, Step
 from .run_keeper import RunKeeper
 from .sampling import (
@@ -22,6 +22,8 @@ from .sampling import (
     standards_of,
     usual_points,
 )
+
+type Dispute = tuple[float, float]
 
 
 class Calibrator(RunKeeper):
@@ -33,6 +35,8 @@ class Calibrator(RunKeeper):
         self.saved: tuple[float, Judgement] | None = None
         # A save waits for the disk, and another device must not end or replace the run meanwhile.
         self._saving = asyncio.Lock()
+        # The dispute that the latest comparison raised, and the one that stood before it.
+        self._disputes: tuple[Dispute | None, Dispute | None] = (None, None)
 
     async def async_begin(self, kinds: Sequence[str], ahead: MaintenanceKind | None = None, note: str = "") -> None:
         """Begin to take some kinds of point, before any maintenance that is `ahead`. This replaces another run."""
@@ -52,15 +56,18 @@ class Calibrator(RunKeeper):
         """Begin and review a comparison with another meter, for which the probe stays in the water."""
         async with self._saving:
             run = self._new_run()
-            run.note = note
+            run.note, before = note, self.probe.evidence.dispute
             heed(self.probe, point)
+            self._disputes = (self.probe.evidence.dispute, before)
             await self._async_keep(run, point)
 
     async def async_place(self, kind: str) -> None:
         """Take another point, or one again."""
         run = self.expect(Step.UNSETTLED, Step.REVIEW, Step.MEASURING)
-        if not standards_of(self.probe, kind) or any(point.kind == REFERENCE for point in run.points):
+        if any(point.kind == REFERENCE for point in run.points):
             raise refusal("wrong_step")
+        if not standards_of(self.probe, kind):
+            raise refusal("other_quantity", name=kind)
         run.wanted = [kind, *run.wanted[1:]]
         await self._async_go(run, Step.PLACE)
 
@@ -112,9 +119,11 @@ class Calibrator(RunKeeper):
         """Leave the points unsaved."""
         async with self._saving:
             run = self.expect(*Step)
-            # To discard a reading that could have been saved is to say that it was wrong.
-            if any(point.kind == REFERENCE for point in run.points) and self.judgement and not self.judgement.error:
-                self.probe.evidence.dispute = None
+            evidence, (raised, before) = self.probe.evidence, self._disputes
+            compared = any(point.kind == REFERENCE for point in run.points)
+            # To discard a reading that could have been saved is to say that it was wrong. Other readings stand.
+            if compared and self.judgement and not self.judgement.error and raised and evidence.dispute is raised:
+                evidence.dispute = before
             await self._async_move_on(run)
 
     async def async_maintained(self) -> None:
@@ -143,11 +152,7 @@ class Calibrator(RunKeeper):
     def _new_run(self) -> Run:
         probe = self.probe
         probe.logbook.check_usable()
-        noise, conditions = probe.inputs.gate.flat_line.noise, trusted_conditions(probe)
-        if self._in_water:
-            tank = Tank(probe.live.raw, conditions, noise)
-        else:
-            tank = self.run.tank if self.run else Tank(None, conditions, noise)
+        tank = self.run.tank if self.run and not self._in_water else tank_of(probe)
         return Run(step=Step.PLACE, wiring=self._wiring, tank=tank, touched_at=time.time())
 
     async def _async_move_on(self, run: Run) -> None:

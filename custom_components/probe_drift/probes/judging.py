@@ -36,6 +36,11 @@ class Judgement:
         """Return whether the owner should look again before saving."""
         return self.review is not None and bool(self.review.surprising or self.review.doubts)
 
+    @property
+    def unproven(self) -> bool:
+        """Return whether nothing shows that the probe was in its standard: no step, and no forecast to agree with."""
+        return self.unmoved and self.review is not None and self.review.check is None
+
 
 def judge(logbook: Logbook, record: CalibrationRecord, job: MaintenanceRecord | None, tank: Tank) -> Judgement:
     """Try a calibration out, after any maintenance that came just before it."""
@@ -45,8 +50,9 @@ def judge(logbook: Logbook, record: CalibrationRecord, job: MaintenanceRecord | 
     except HomeAssistantError as err:
         return Judgement(error=err)
     time = max(record.time, model.last_calibration or 0.0)
+    unmoved = any(_is_unmoved(point, tank) for point in record.points)
     # After maintenance the earlier signal is another probe's.
-    comparable = tank.signal is not None and job is None
+    comparable = tank.signal is not None and (job is None or unmoved)
     health = model.health(time)
     # A first calibration is itself the "when new", and would call any probe as good as new.
     if health and not health.nearly_spent and len(model.calibrations) == 1:
@@ -55,7 +61,7 @@ def judge(logbook: Logbook, record: CalibrationRecord, job: MaintenanceRecord | 
         reviewed,
         health=health,
         tank=model.read(time, tank.signal or 0.0, tank.conditions) if comparable else None,
-        unmoved=any(_is_unmoved(point, tank) for point in record.points),
+        unmoved=unmoved,
         slowing=slowing(log) if any(point.response_time for point in record.points) else None,
     )
 

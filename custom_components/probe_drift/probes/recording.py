@@ -14,9 +14,12 @@ from ..engine.probe_model import UNKNOWN, ProbeModel, Review, Tank
 from ..engine.records import REFERENCE, CalibrationRecord, Conditions, MaintenanceKind, Point
 from ..helpers import local_time, refusal, translate
 from .config import CONF_TEMPERATURE
+from .position import Phase
 from .probe import CLOCK_SLACK, Probe
 
 REFERENCE_MAX_AGE: Final = 30 * MINUTE
+# °C. Where the temperature is not known, a concentration is at most the share of saturation that it is in such water.
+WARMEST: Final = 35.0
 # Keeps records in the order in which they were made, even within one tick of the clock.
 _TICK: Final = 0.001
 
@@ -63,6 +66,13 @@ def trusted_conditions(probe: Probe) -> Conditions:
     probe.async_update()
     conditions = probe.live.conditions
     return replace(conditions, temperature=None) if CONF_TEMPERATURE in probe.doubtful else conditions
+
+
+def tank_of(probe: Probe) -> Tank:
+    """Return what is known of the water just now, to judge a calibration by."""
+    conditions = trusted_conditions(probe)
+    signal = probe.live.raw if probe.position.phase is Phase.IN_TANK else None
+    return Tank(signal, conditions, probe.inputs.gate.flat_line.noise)
 
 
 def read_reference(probe: Probe, entity_id: str) -> tuple[float, str]:
@@ -117,10 +127,16 @@ def heed(probe: Probe, point: Point) -> None:
     estimate, limits = probe.live.estimate, probe.quantity.limits
     if estimate is None or point.reference is None or not limits.falls_are_real:
         return
-    own = estimate.value if point.unit == probe.quantity.outputs[0].unit else estimate.concentration
-    if not own:
-        return
-    level, margin = (each * estimate.value / own for each in (point.reference, point.accuracy or 0.0))
+    factor = 1.0
+    if point.unit != probe.quantity.outputs[0].unit:
+        conditions = point.conditions
+        if conditions.temperature is None:
+            conditions = replace(conditions, temperature=WARMEST)
+        both = probe.model.read(probe.model_time(), point.samples[0], conditions)
+        if both is None or not both.concentration:
+            return
+        factor = both.value / both.concentration
+    level, margin = factor * point.reference, factor * (point.accuracy or 0.0)
     # A reading that agrees replaces an earlier dispute. An error code, or a slip that is far too high, does not.
     if limits.plausible[0] <= level <= estimate.value + limits.near:
         # Dated just before now, so that any record from now on settles it.

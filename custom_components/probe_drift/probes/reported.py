@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.ulid import ulid_now
 
 from ..const import DOMAIN
-from ..engine.probe_model import Review
+from ..engine.probe_model import UNKNOWN, Review
 from ..engine.records import REFERENCE, CalibrationRecord, Coefficients, Conditions, Point, ProbeLog
 from ..helpers import local_time, phrase, refusal, say
 from ..storage.logbook import adding
@@ -24,6 +24,7 @@ from .recording import (
     recording_time,
     reference_unit,
     review,
+    tank_of,
     trusted_conditions,
     with_given,
 )
@@ -56,8 +57,9 @@ LATEST_YEAR: Final = 8999
 async def async_save_reported(probe: Probe, data: Mapping[str, Any]) -> tuple[CalibrationRecord, Review]:
     """Save the calibration that an action's fields describe. Raises HomeAssistantError."""
     (record,) = probe.logbook.stand_ins.stamp(ProbeLog((await _async_calibration_from(probe, data),))).calibrations
+    tank = UNKNOWN if ATTR_TIME in data else tank_of(probe)
     try:
-        reviewed = await probe.hass.async_add_executor_job(review, probe.model, record)
+        reviewed = await probe.hass.async_add_executor_job(review, probe.model, record, None, tank)
         has_zero = reviewed.calibration.baseline_measured or probe.model.line_known or probe.model.calibrated
         if not has_zero and not data[ATTR_ASSUME_ZERO]:
             raise refusal("zero_needed")

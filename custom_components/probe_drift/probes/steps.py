@@ -32,8 +32,8 @@ async def _async_maintained(calibrator: Calibrator, fields: Fields) -> None:
 
 async def _async_next(calibrator: Calibrator, fields: Fields) -> None:
     """Take the obvious step, if there is one. Saving a calibration that was questioned never is."""
-    if calibrator.run and calibrator.run.step is Step.REVIEW:
-        await calibrator.async_judge()
+    if calibrator.run and calibrator.run.step is Step.REVIEW and (await calibrator.async_judge()).unproven:
+        raise refusal("no_obvious_step")
     if (button := next((each for each in buttons(calibrator) if each.primary), None)) is None:
         raise refusal("no_obvious_step")
     await STEPS[button.data["step"]](calibrator, {**fields, **button.data})

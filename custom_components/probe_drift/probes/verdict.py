@@ -15,7 +15,7 @@ def verdict(judgement: Judgement, quantity: Quantity, *, saved: bool) -> list[Ph
     """Return what a calibration has shown, the most important first. Once it is `saved`, its questions are past."""
     assert judgement.review is not None
     review, said = judgement.review, []
-    if not judgement.questioned:
+    if not judgement.questioned and not judgement.unproven:
         said.append(phrase("verdict_good"))
     elif not saved:
         said += map(_remark, review.doubts)

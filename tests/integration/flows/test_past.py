@@ -148,3 +148,13 @@ async def test_a_deleted_probe_s_calibrations_are_imported_into_a_new_one(home, 
     again = await home.add_sensor_probe("Pond", 1203)
     await (await upload(again, kept.read_bytes())).submit()
     assert (again.saturation, len(await again.calibrations())) == (pytest.approx(before, abs=0.01), 2)
+
+
+@pytest.mark.parametrize("past", ["correction", "change"])
+@pytest.mark.parametrize(("name", "value", "unit"), [("temperature", 12, "°C"), ("pressure", 960, "hPa")])
+async def test_a_first_thermometer_or_barometer_does_not_move_the_reading(home, name, value, unit, past):
+    probe = await home.add_sensor_probe("Pond", 1203, temperature={})
+    await probe.record(days_ago=1, air=1500, zero=15)
+    await home.set("sensor.new", value, unit)
+    await change(probe, past, **{"temperature": {}, name: {"source": "entity", "entity_id": "sensor.new"}})
+    assert probe.saturation == pytest.approx(80, abs=0.1)

@@ -178,7 +178,7 @@ async def test_steps_out_of_turn_or_for_another_probe_are_refused(pond):
             await pond.do(step, **fields)
     await pond.do("start")
     await pond.do("measure", signal=1.42)
-    with pytest.raises(ServiceValidationError, match="not at that step"):
+    with pytest.raises(ServiceValidationError, match="not for this kind of probe"):
         await pond.do("redo", point="buffer")
 
 

@@ -8,6 +8,7 @@ from homeassistant.components.persistent_notification import _async_get_or_creat
 from homeassistant.exceptions import HomeAssistantError
 
 from ..storage.test_logbook import disk_fails
+from .tank import report, sensor_of
 
 
 @pytest.fixture
@@ -89,3 +90,54 @@ async def test_a_doubtful_first_calibration_is_questioned_by_every_route(home, u
     assert (await probe.record(**data, assume_zero=True))["doubts"]
     (told,) = notifications(home.hass).values()
     assert (told["title"], words in told["message"]) == ("Check the calibration of Pond", True)
+
+
+@pytest.mark.parametrize("second", [3, 30])
+async def test_discarding_one_reading_does_not_take_back_another(steady, second):
+    await compare(steady, 0.5)
+    await (await compare(steady, second)).choose("discard")
+    assert steady.status == "disagreement"
+
+
+@pytest.mark.parametrize(("reading", "status"), [(2, "disagreement"), (5.5, "no_temperature"), (10, "no_temperature")])
+async def test_a_kit_that_is_low_at_any_temperature_disputes_a_probe_with_no_thermometer(home, reading, status):
+    """80 % is 5.6 mg/L at 35 °C, and 10 mg/L at 6 °C."""
+    probe = await home.add_sensor_probe("Pond", 1203, temperature={})
+    await probe.record(air=1500, zero=15)
+    assert "needs the water" in (await compare(probe, reading)).text
+    assert probe.status == status
+
+
+@pytest.mark.parametrize("thermometer", [{}, sensor_of("temperature")], ids=["none", "failed"])
+async def test_the_dialog_asks_for_a_temperature_that_nothing_gives(home, thermometer):
+    await report(home, temperature=25)
+    probe = await home.add_sensor_probe("Pond", 1200, temperature=thermometer)
+    await report(home, temperature="unavailable")
+    await (await (await probe.open("reference")).submit(reading=6.61, temperature=25)).choose("save")
+    assert (await probe.calibrations())[0]["sensitivity"] == pytest.approx(15, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("data", "doubt"),
+    [({"air": 400}, "tank_unusual_oxygen"), ({"air": 1500, "temperature": 5}, "temperature_unlike_tank")],
+)
+async def test_an_action_s_calibration_is_held_against_the_tank_unless_it_is_of_the_past(home, data, doubt):
+    probe = await home.add_sensor_probe("Pond")
+    assert (await probe.record(days_ago=9, **data, zero=0))["doubts"] == []
+    assert doubt in (await probe.record(**data, zero=0))["doubts"]
+
+
+@pytest.mark.parametrize("first", [True, False], ids=["new", "cleaned"])
+async def test_an_air_point_at_the_tank_s_own_signal_is_not_called_good_without_a_forecast(home, first):
+    probe = await home.add_sensor_probe("Pond", 905)
+    if not first:
+        await probe.record(days_ago=3, air=1500, zero=15)
+    await probe.act("calibrate")
+    told = await probe.act("calibrate", signal=905)
+    if not first:
+        told = await probe.act("calibrate", step="maintained", kind="cleaned")
+    assert told["message"].startswith("The signal was the same as before you began.")
+    assert "Temperature used: 25 °C" in told["details"]
+    with pytest.raises(HomeAssistantError, match="no obvious next step"):
+        await probe.act("calibrate")
+    assert "Good" not in (await probe.act("calibrate", step="save"))["message"]
