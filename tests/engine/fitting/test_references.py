@@ -57,3 +57,16 @@ def test_a_reference_counts_until_the_next_calibration_and_in_hindsight_until_it
 )
 def test_a_reference_too_low_to_follow_is_disputed(signal, fields, later, disputed):
     assert probe(*STEADY, record(NOW, reference(signal, 8), **fields), *later).disputed == disputed
+
+
+@pytest.mark.parametrize("accuracy", [None, 2, 12])
+@pytest.mark.parametrize("past", [1, 8])
+@pytest.mark.parametrize("count", [2, 6])
+def test_reading_a_meter_again_at_one_sitting_does_not_widen_the_interval(accuracy, past, count):
+    log = [record(14 * n, air(1500 + 5 * (n % 3 - 1)), zero(0)) for n in range(past)]
+    day = 14 * past
+    again = [record(day + n / 100, reference(1200, 80, accuracy=accuracy)) for n in range(count)]
+
+    once, often = (read(probe(*log, *own), day + 0.1, 1200) for own in (again[-1:], again))
+
+    assert often.std == pytest.approx(once.std, rel=0.02)

@@ -38,7 +38,7 @@ class Series(NamedTuple):
     ) -> "Series":
         """Return the series in which measurements at one sitting count as one: their weighted mean.
 
-        They share their solution, thermometer and air pressure, so the mean is no surer than the best of them.
+        They share their standards and their conditions, so the mean is no surer than the best of them.
         One that differs by more than the variances `scatter` allow starts a sitting of its own.
         """
         values, noise = values.copy(), noise.copy()

@@ -8,13 +8,14 @@ import numpy as np
 
 from ..arrays import Array, Values, hypot
 from ..drift import Mode
+from ..drift.segments import DAY, SITTING
 from .replay import Entry, Replay
 from .setting import C
 from .traits import Traits
 
 # About as a drift model weighs calibrations: by their errors, no better than this repeatability, and by their age.
 _REPEATABILITY = 0.01
-_MEMORY = 14 * 86400.0
+_MEMORY = 14 * DAY
 
 
 class SharedErrors:
@@ -80,11 +81,31 @@ class SharedErrors:
 
 
 def _standard_errors(entries: Sequence[Entry]) -> Iterator[float]:
-    """Yield, for each calibration, the error that meters and standards have put into the level by then."""
+    """Yield, for each calibration, the error that meters and standards have put into the level by then.
+
+    As in the drift model, a sitting is one look: the weighted mean of its calibrations, with the weight of the best.
+    """
     total = weighted = 0.0
-    for previous, entry in zip((*entries[:1], *entries), entries, strict=False):
-        age = entry.derived.calibration.time - previous.derived.calibration.time
-        kept = math.exp(-age / _MEMORY) if entry.segment == previous.segment else 0.0
-        weight = 1 / (_REPEATABILITY**2 + entry.derived.standard_error**2)
-        total, weighted = kept * total + weight, kept * weighted + weight * entry.derived.standard_error
-        yield weighted / total
+    for sitting, kept in _sittings(entries):
+        total, weighted = kept * total, kept * weighted
+        best = weights = mean = 0.0
+        for error in sitting:
+            weight = 1 / (_REPEATABILITY**2 + error**2)
+            best, weights = max(best, weight), weights + weight
+            mean += (error - mean) * weight / weights
+            yield (weighted + best * mean) / (total + best)
+        total, weighted = total + best, weighted + best * mean
+
+
+def _sittings(entries: Sequence[Entry]) -> list[tuple[list[float], float]]:
+    """Return each sitting's standard errors, and the share of their weight that the earlier ones keep."""
+    sittings: list[tuple[list[float], float]] = []
+    first, segment = -math.inf, None
+    for entry in entries:
+        time = entry.derived.calibration.time
+        age = time - first if entry.segment == segment else math.inf
+        if age >= SITTING:
+            first, segment = time, entry.segment
+            sittings.append(([], math.exp(-age / _MEMORY)))
+        sittings[-1][0].append(entry.derived.standard_error)
+    return sittings
