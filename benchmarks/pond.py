@@ -41,12 +41,12 @@ def simulate(
     *,
     loss_per_day: float = 0.001,
     barometer: bool = True,
-    serviced: bool = False,
+    refilled: bool = False,
     air_before_maintenance: bool = True,
 ) -> Year:
     """Return a year from a random season on, with a calibration each month: zero and air once, then air only.
 
-    `coefficient` is the permeability's rise per °C at 25 °C. If `serviced`, the probe is refilled each month just
+    `coefficient` is the permeability's rise per °C at 25 °C. If `refilled`, the probe is refilled each month just
     before its calibration, which restores its gain to within 5 %.
     """
     rng = np.random.default_rng(seed)
@@ -62,7 +62,7 @@ def simulate(
     dry_air = pressure - vapour
     log_gain = np.cumsum(rng.normal(-loss_per_day / 24, 0.0015 / np.sqrt(24), HOURS))
     gain_before = np.exp(log_gain)
-    if serviced:
+    if refilled:
         month = hours // MONTH
         log_gain += rng.normal(0, 0.025, 12)[month] - log_gain[month * MONTH]
         gain_before = np.exp(np.roll(log_gain, 1))
@@ -77,7 +77,7 @@ def simulate(
 
     calibrations, maintenance = [], []
     for hour in range(0, HOURS, MONTH):
-        if serviced and hour:
+        if refilled and hour:
             if air_before_maintenance:
                 before = point(PointKind.AIR, hour, gain_before[hour] * in_air[hour])
                 calibrations.append(CalibrationRecord(id=f"before {hour}", time=hour * HOUR - 900, points=(before,)))

@@ -1,4 +1,4 @@
-"""Accuracy through simulated seasons and servicing, and the cost of it: python -m benchmarks.seasons."""
+"""Accuracy through simulated seasons and refills, and the cost of it: python -m benchmarks.seasons."""
 
 import time
 import timeit
@@ -52,12 +52,12 @@ def seasons() -> Rows:
         )
 
 
-def servicing() -> Rows:
+def refills() -> Rows:
     """Yield the error in the third month and from then on, against that of holding the last calibration."""
     for loss, before in ((0.003, True), (0.001, True), (0.0, True), (0.003, False)):
         squares = np.empty((2, len(SEEDS), 12))
         for column, seed in enumerate(SEEDS):
-            year = simulate(seed, 0.024, loss_per_day=loss, serviced=True, air_before_maintenance=before)
+            year = simulate(seed, 0.024, loss_per_day=loss, refilled=True, air_before_maintenance=before)
             for row, model in enumerate(("adaptive", "stepwise")):
                 seen = live(year, ProbeSettings(PRESETS["dfrobot"], MEAN_PRESSURE, model=model))
                 squares[row, column] = ((seen.concentration - year.truth) ** 2).reshape(-1, MONTH).mean(axis=1)
@@ -95,7 +95,7 @@ def main() -> None:
     case = ["Preset", "True %/°C", "Loss a day", "Set-up"]
     print(markdown([*case, "Excellent", "Worst year", "Years at 95 %", "In the interval", "± mg/L"], seasons()))
     case = ["Loss a day", "Air point first"]
-    print(markdown([*case, "Month 3", "Months 3 to 12", "Years better"], servicing()))
+    print(markdown([*case, "Month 3", "Months 3 to 12", "Years better"], refills()))
     costs = ["Calibrations", "Fit, µs each", "× drift model", "Reading, µs", "× drift model"]
     print(markdown(costs, map(cost, (50, 500, 5000))))
 

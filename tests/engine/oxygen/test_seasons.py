@@ -42,7 +42,7 @@ def test_the_same_year_fails_without_compensation():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_with_monthly_maintenance_the_forecast_beats_holding_from_the_third_month(seed):
-    year = simulate(seed, 0.024, loss_per_day=0.003, serviced=True)
+    year = simulate(seed, 0.024, loss_per_day=0.003, refilled=True)
     ours, held = (
         ((live(year, ProbeSettings(PRESETS["dfrobot"], MEAN_PRESSURE, model=model)).concentration - year.truth) ** 2)
         .reshape(-1, MONTH)
