@@ -14,7 +14,7 @@ from .probes.probe import Probe
 from .probes.summaries import log_summary, schedule_summary
 from .storage.format import conditions_json
 
-TO_REDACT: Final = {CONF_PASSWORD, CONF_SERIAL, CONF_URL, CONF_USERNAME, "note"}
+TO_REDACT: Final = {CONF_PASSWORD, CONF_SERIAL, CONF_URL, CONF_USERNAME, "note", "ahead_note"}
 LATEST_RECORDS: Final = 100
 
 
@@ -31,10 +31,12 @@ def _probe_diagnostics(probe: Probe) -> dict[str, Any]:
     return {
         **schedule_summary(probe),
         "config": dict(probe.entry.subentries[probe.id].data),
+        "quantity": probe.quantity.name,
         "raw": live.raw,
         "conditions": conditions_json(live.conditions),
         "estimate": live.estimate and live.estimate._asdict(),
         "learned_compensation": compensation and repr(compensation),
+        "run": probe.hass.data[FLEET].calibrator(probe.id).as_stored(),
         "position": probe.position.as_stored(),
         "evidence": probe.evidence.as_stored(),
         "response_time": probe.response_time,

@@ -68,7 +68,9 @@ class Calibrator(RunKeeper):
             raise refusal("wrong_step")
         if not standards_of(self.probe, kind):
             raise refusal("other_quantity", name=kind)
-        run.wanted = [kind, *run.wanted[1:]]
+        if kind in run.wanted:
+            run.wanted.remove(kind)
+        run.wanted.insert(0, kind)
         await self._async_go(run, Step.PLACE)
 
     async def async_measure(

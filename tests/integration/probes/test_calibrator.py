@@ -5,7 +5,9 @@ from statistics import fmean
 
 import pytest
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.json import json_dumps
 
+from custom_components.probe_drift.diagnostics import async_get_config_entry_diagnostics
 from simulator import Probe as SimulatedProbe
 from simulator import Tank
 
@@ -296,3 +298,24 @@ async def test_a_calibration_without_points_follows_its_probe_to_another_signal(
     await pond.do("measure", signal=1.42)
     await pond.do("save")
     assert len(await pond.probe.calibrations()) == 2
+
+
+@pytest.mark.parametrize("measured", [[], [1.42]], ids=["first point", "second point"])
+async def test_turning_to_the_other_point_while_measuring_loses_neither(pond, measured):
+    await pond.do("start", method="calibrate_full")
+    for signal in measured:
+        await pond.do("measure", signal=signal)
+    await pond.do("measure")
+    await pond.do("redo", point="air" if measured else "zero")
+    for signal in (1.43, 0.01) if measured else (0.01, 1.43):
+        await pond.do("measure", signal=signal)
+    await pond.do("save")
+    points = (await pond.probe.calibrations())[-1]["points"]
+    assert {point["kind"]: point["samples"] for point in points} == {"air": [1.43], "zero": [0.01]}
+
+
+async def test_diagnostics_show_a_calibration_under_way_without_its_notes(home, pond):
+    dialog = await (await pond.probe.open("service")).submit(kind="cleaned", air_first=True, note="private")
+    await dialog.submit(signal=1.42, note="private too")
+    (diagnosed,) = (await async_get_config_entry_diagnostics(home.hass, pond.probe.entry))["probes"]
+    assert (diagnosed["run"]["step"], "private" in json_dumps(diagnosed)) == ("review", False)
