@@ -4,7 +4,7 @@ import io
 import math
 import subprocess
 import sys
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from probe_drift import MODELS, Calibration, correct
 from probe_drift.cli import files
-from probe_drift.tables import MAX_READINGS_BYTES, write_series
+from probe_drift.tables import MAX_READINGS_BYTES, Setup, read_log, write_log, write_series
 
 START, DAY = 1_704_067_200.0, 86400.0
 TIMES = START + DAY * np.arange(-1, 30, 0.25)
@@ -108,6 +108,7 @@ def test_calibrations_that_cannot_be_used_are_named(command):
 
 def test_files_from_different_years_are_remarked_on(command):
     assert "belong together" in command(CORRECT, log="time,raw\n2000-01-01,810\n", cal=SHEET).err
+    assert "to 2106-02-07" in command(CORRECT, log="time,raw\n2024-01-02,810\n2024-01-03,810\n2106-02-07,810\n").err
 
 
 @pytest.mark.parametrize("zone", ["america/new_york", "UTC-5", "EST"])
@@ -130,6 +131,8 @@ def test_a_refusal_names_the_option_that_settles_it(command, zone):
         (f"{CORRECT} --temperature 77", 2, "not between -2.5 and 45"),
         (f"{CORRECT} --unit ppb", 2, "neither"),
         (f"{CORRECT} --unit mg/L", 1, "needs --temperature"),
+        (f"{CORRECT} --probe-type dfrobot", 1, "--probe-type needs --temperature"),
+        (f"{CORRECT} --temperature-coefficient 3", 1, "--temperature-coefficient needs --temperature"),
         (f"{CORRECT} --raw volts", 1, "No column is called “volts”"),
         (f"{CORRECT} --plot picture.doc", 1, ".png"),
         (f"{CORRECT} --plot nowhere/picture.png", 1, "No such file"),
@@ -244,6 +247,32 @@ def test_an_impossible_result_is_left_empty_and_counted(command):
 def test_calibrations_are_brought_to_the_unit_of_the_readings(command, heading, cell, air, options):
     result = command(f"{CORRECT} {options}", log=f"time,{heading}\n2024-01-02,{cell}\n", cal=f"date,{air}\n")
     assert result.column("corrected")[0] == pytest.approx(50)
+
+
+def test_readings_of_another_kind_than_the_calibrations_are_refused(command):
+    result = command(CORRECT, log="time,DO (mg/L)\n2024-01-02,8\n", cal="date,air (%)\n2024-01-01,100\n")
+    assert (result.code, result.out, "in %, but the readings in mg/L" in result.err) == (1, "", True)
+    assert command(f"{CORRECT} --raw-unit %").column("corrected")[0] == pytest.approx(8)
+
+
+def test_an_option_without_effect_is_remarked_on(command):
+    result = command(f"{CORRECT} --temperature 25 --probe-type dfrobot --corrected salinity", **FILES)
+    assert "--corrected salinity has no bearing" in result.err
+    assert result.out == command(f"{CORRECT} --temperature 25 --probe-type dfrobot").out
+
+
+@pytest.mark.parametrize(
+    ("setup", "cause"),
+    [
+        ({"present_pressure": 5.0}, "pressure"),
+        ({"probe_type": "other", "temperature_coefficient": 900.0}, "coefficient"),
+    ],
+)
+def test_a_download_with_an_impossible_setting_is_refused(command, setup, cause):
+    cal = write_log(read_log(SHEET.encode(), timezone=UTC).log, {}, Setup("oxygen", **setup)).decode()
+    result = command(f"{CORRECT} --temperature 25", log=FILES["log"], cal=cal)
+    assert (result.code, result.out) == (1, "")
+    assert cause in result.err.partition("error: cal.csv: ")[2]
 
 
 def test_signals_of_another_size_are_remarked_on(command):

@@ -141,10 +141,12 @@ def _in_unit_of(readings: Readings, imported: ImportedLog) -> ProbeLog:
     """Return the calibrations in the readings' unit. Under a heading with a scale, their size tells which they use."""
     unit = imported.setup.signal_unit
     if (factor := signal_factor(unit, readings.unit)) is None:
-        say(f"warning: The calibrations are in {unit}, but the readings in {readings.unit}. Check the column.")
-    elif factor != 1:
+        raise CommandError(
+            f"The calibrations are in {unit}, but the readings in {readings.unit}. "
+            "Choose another column with --raw, or overrule its heading with --raw-unit."
+        )
+    if factor != 1:
         say(f"The calibrations were converted from {unit} to {readings.unit}.")
-    factor = factor or 1.0
     records = imported.log.calibrations
     signals = [abs(sample) for record in records for point in record.points for sample in point.samples[:1]]
     signals += [abs(c.baseline) + abs(c.sensitivity * c.span) for record in records if (c := record.coefficients)]
@@ -207,7 +209,8 @@ def _report_assumed(assumed: Given) -> None:
 def _report_readings(arguments: Namespace, readings: Readings, model: ProbeModel, value: Array) -> None:
     calibrated = [calibration.time for calibration in model.drift.calibrations]
     first, last = readings.times[[0, -1]]
-    if first > calibrated[-1] + _LONG_AFTER or last < calibrated[0] or first < calibrated[0] - 4 * _LONG_AFTER:
+    beyond = max(calibrated[0] - first, last - calibrated[-1])
+    if first > calibrated[-1] + _LONG_AFTER or last < calibrated[0] or beyond > 4 * _LONG_AFTER:
         say(
             f"The readings run from {moment(first)} to {moment(last)}, but the calibrations from "
             f"{moment(calibrated[0])} to {moment(calibrated[-1])}. Check that they belong together."

@@ -29,7 +29,7 @@ _REMEDIES = {
     "nonexistent_time": "Give that clock's offset instead, as in --timezone UTC+1.",
     "bad_encoding": "Or name its encoding with --encoding.",
     "out_of_range": "If the column is in another unit, name that in its heading.",
-    "extra_cells": "If they are only empty ones, and no number has a comma, add --decimal .",
+    "extra_cells": "Or a heading is missing. If the cells are empty, and no number has a comma, add --decimal .",
     "other_quantity": "Add --quantity {found}.",
 }
 
@@ -51,6 +51,7 @@ def load_readings(
     )
     remedies = _choices("--time", "--raw", "--sensor")
     remedies["out_of_range"] = "If it is in another unit, name that with --{of}-unit."
+    remedies["wrong_unit"] = "Convert the column, or give one number instead."
     data = read_file(arguments.readings, MAX_READINGS_BYTES) if data is None else data
     return _load(arguments.readings, data, arguments, read, remedies)
 

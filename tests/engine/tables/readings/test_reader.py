@@ -131,3 +131,8 @@ def test_the_column_is_chosen_for_the_quantity():
     text = "time,DO,pH,temp\n2024-06-21,6.5,8.1,20\n"
     assert [read(text, quantity=name).values[0] for name in ("oxygen", "ph")] == [6.5, 8.1]
     assert refusal(read, "time,DO\n2024-06-21,6.5\n", quantity="ph").reason == "no_value_column"
+
+
+@pytest.mark.parametrize("headings", ["DO charge,DO", "turbidity raw,DO", "Air (hPa),Tank C", "DO_Std,DO_Avg"])
+def test_a_column_of_something_else_is_passed_over(headings):
+    assert read(f"time,{headings}\n2024-06-21,50,96\n").values.tolist() == [96]

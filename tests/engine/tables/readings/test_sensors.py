@@ -76,3 +76,9 @@ def test_each_sensor_has_the_unit_beside_it():
     text = "time,parameter,value,unit\n2024-06-21,DO,8,mg/L\n2024-06-21,Temp,77,deg F\n"
     readings = read(text, sensor="DO", conditions={"temperature": "Temp"})
     assert (readings.unit, readings.conditions["temperature"].tolist()) == ("mg/L", [25])
+
+
+def test_sensors_may_go_by_their_depth():
+    text = long(sorted(series(0.5, 80, range(0, 8, 2)) + series(2.5, 20, range(1, 8, 2))), "depth")
+    assert refusal(read, text).placeholders["column"] == "depth"
+    assert read(text, sensor="2.5").values.tolist() == [20.1, 20.3, 20.5, 20.7]

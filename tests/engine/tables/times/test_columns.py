@@ -52,3 +52,9 @@ def test_times_that_are_absurd_or_stand_still_are_asked_about(times):
 def test_a_file_without_dates_is_told_so(heading, cells):
     error = refusal(read, f"{heading},DO\n{cells[0]},8.2\n{cells[1]},8.1\n")
     assert (error.reason, error.placeholders["column"]) == ("no_dates", heading)
+
+
+def test_the_time_of_a_reading_wins_over_that_of_its_transfer():
+    rows = "2026-04-22T10:00:00Z,2026-04-21 09:00,1\n2026-04-22T10:00:01Z,2026-04-21 09:01,2\n"
+    assert read(f"Received time,Sampled,raw\n{rows}").times.tolist() == [NINE, NINE + 60]
+    assert read("received_at,raw\n2026-04-21 09:00,1\n").times.tolist() == [NINE]

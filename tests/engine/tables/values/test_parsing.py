@@ -93,6 +93,12 @@ def test_a_last_row_that_was_cut_off_is_skipped():
         ("Temp (0.1 °C)", "21.5", "temperature", 21.5),
         ("TempF", "41", "temperature", 5),
         ("baro_k_pa", "99", "pressure", 990),
+        ("Temp(oF)", "41", "temperature", 5),
+        ("Temp (ｰF)", "41", "temperature", 5),
+        ("BPmmHg", "760", "pressure", 1013.25),
+        ("Baro (cmH2O)", "1000", "pressure", 980.665),
+        ("Sal (%o)", "35", "salinity", 35),
+        ("Sal ppt", "1.025", "salinity", 1.025),
         ("Bars", "0.99", "pressure", 990),
         ("Sal psu", "35", "salinity", 35),
     ],
@@ -132,6 +138,12 @@ def test_an_impossible_temperature_is_ignored_but_a_column_of_them_is_refused():
         ("time,DO %\n2024-06-21,96\ntime,DO µmol/L\n2024-06-22,280\n", "second_table"),
         ("time,DO\n,%\n2024-06-21,96\ntime,DO\n,mg/L\n2024-06-22,8\n", "second_table"),
         ("time,DO\n2024-06-21,96\nDate,Battery\n2024-06-22,3\n", "second_table"),
+        ("# units: %\ntime,DO\n2024-06-21,96\n# units: mg/L\n2024-06-22,8\n", "second_table"),
+        ("Unit,%\ntime,DO\n2024-06-21,96\nUnit,mg/L\ntime,DO\n2024-06-22,8\n", "second_table"),
+        ("time,DO,temp\n2024-06-21,3.7,96.5,18.5\n2024-06-22,3.7,95.5,18.5\n", "extra_cells"),
+        ("Date,Time,DO\n2024-06-21,10:12.5,96\n2024-06-21,11:12.5,95\n", "bad_time"),
+        ("time,Water (°C)\n2024-06-21,18\n", "no_value_column"),
+        ("time,O2 phase,Sat\n2024-06-21,27,96\n", "no_value_column"),
         ("time,DO (mg/L)\n2024-06-21,96 %\n", "mixed_units"),
         ("time,value,unit\n2024-06-21,96,%\n2024-06-22,8,mg/L\n", "mixed_units"),
         ("time,DO,\n2024-06-21,96,%\n2024-06-22,8,mg/L\n", "mixed_units"),
@@ -197,3 +209,21 @@ def test_a_series_needs_columns_of_one_length():
 
 def test_empty_extra_cells_are_accepted_once_decimal_commas_are_ruled_out():
     assert read("time,raw,temp,note\n2024-06-21,1400,21,,\n", decimal=".").values.tolist() == [1400]
+
+
+def test_a_row_that_has_lost_a_cell_is_skipped_but_a_column_that_is_often_left_out_is_not_missed():
+    rows = [f"2024-06-1{day},9{day},21" for day in range(8)]
+    result = read("\n".join(["time,raw,temp", *rows[:4], "2024-06-20,21", *rows[4:], ""]))
+    assert (result.values.tolist(), "1 row cut short (row 6" in said(result)) == (list(range(90, 98)), True)
+    assert len(read("\n".join(["time,raw,temp", *rows[:4], *(row[:-3] for row in rows[4:]), ""])).values) == 8
+
+
+def test_a_restart_may_repeat_its_unit():
+    start = "# Units: mg/L\ntime,DO\n"
+    assert read(f"{start}2024-06-21,8\n# Unit off at 20 % battery\n{start}2024-06-22,7\n").values.tolist() == [8, 7]
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Salinity", "1.025"), ("Sal (%)", "3.5"), ("Cond (mS/cm)", "40")])
+def test_a_salinity_in_another_measure_is_refused(heading, cell):
+    text = f"time,raw,{heading}\n2024-06-21,1,{cell}\n"
+    assert refusal(read, text, conditions={"salinity": "3"}).reason == "wrong_unit"

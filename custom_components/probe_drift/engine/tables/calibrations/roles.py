@@ -39,7 +39,7 @@ _ROLES = tuple(
         ("covariance", r"\bcov(?:ariance)?\b"),
         ("zero_temperature", rf"\b{_ZERO}(?!\w).*\b{_TEMPERATURE}|\b{_TEMPERATURE}.*\b{_ZERO}(?!\w)"),
         ("temperature", rf"\b{_TEMPERATURE}|^t(?: (?:deg )?[cfk])?$|^(?:(?:air|water|tank) )?(?:deg )?[cf]$"),
-        ("pressure", r"\b(?:press?|pressure|baro\w*|\w*druck|pression|presión|hpa|mbar|kpa|mm ?hg)\b"),
+        ("pressure", r"\b(?:press?|pressure|baro\w*|\w*druck|pression|presión|[hk]?pa|mbar|psi|(?:mm|in) ?hg)\b"),
         ("salinity", r"\b(?:sal|salinity|salinität|salzgehalt|ppt|psu)\b"),
         ("zero", rf"\b{_ZERO}(?!\w)"),
         ("air", r"\b(?:air|luft\w*|lucht|aire|aria|high)\b|\b100 (?:%|percent|pct)"),

@@ -39,7 +39,7 @@ def signal_unit(rows: DatedRows, roles: Mapping[str, int]) -> str | None:
     """Return the one unit that a sheet names for its signals, if any."""
     signals = [role for role in roles if role in ("air", "zero", "baseline") or role.startswith((BUFFER, READING))]
     # A zero is small in any unit, so its heading's V is believed only if the other signals bear it out.
-    ruled_out = "V" if any(map(rows.beyond_volts, signals)) else ""
+    ruled_out = "V" if any(rows.beyond_volts(role) and not rows.unit(role) for role in signals) else ""
     units = {role: unit for role in signals if (unit := rows.unit(role)) not in ("", ruled_out)}
     first = next(iter(units.values()), None)
     for role, unit in units.items():

@@ -90,7 +90,7 @@ def read_readings(
     beside = {each.column: unit_column(table, each.column) for each in sources.values()}
     labels = [index for index in labels if index not in beside]
     wanted = [*when.indices, *beside, *(index for index in beside.values() if index is not None)]
-    body = table.read([*wanted, *labels], MAX_READINGS_ROWS)
+    body = table.read([*wanted, *labels], MAX_READINGS_ROWS, fewest=_usual_width(table))
     _count_misshapen(table, body)
     sensors = Sensors(
         table,
@@ -126,6 +126,12 @@ def read_readings(
         )
     heading, notices = f"{column.heading} {column.unit}".strip(), tuple(dict.fromkeys(table.notices))
     return Readings(moments, readings, found, heading, notices, values.unit and values.unit.symbol, values.scale)
+
+
+def _usual_width(table: Table) -> int:
+    """Return how far numbers reach in nearly every row. A shorter row was cut off, or has lost a cell anywhere."""
+    ends = sorted(max((n for n, cell in enumerate(row, 1) if numeral(cell)), default=0) for row in table.layout.sample)
+    return ends[len(ends) // 10 + 1] if len(ends) > 4 else 0
 
 
 def _count_misshapen(table: Table, body: Body) -> None:

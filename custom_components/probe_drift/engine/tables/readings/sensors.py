@@ -34,9 +34,11 @@ def label_columns(table: Table, indices: Iterable[int]) -> list[int]:
     for index in indices:
         heading, cells = words(table.headings[index]), table.sample(index)
         names = set(cells)
-        if not cells or any(map(is_date, names)) or all(is_clock(name) or is_missing(name) for name in names):
+        if not cells or any(map(is_date, names)) or all((":" in n and is_clock(n)) or is_missing(n) for n in names):
             continue
-        counts = all(map(str.isdecimal, names)) and not _PART_OF_TIME.search(heading)
+        # Numbers with decimals, such as depths, name sensors only if they come round in strict turn.
+        in_turn = len(names) > 1 and cells[len(names) :] == cells[: -len(names)] and all(map(numeral, names))
+        counts = (in_turn or all(map(str.isdecimal, names))) and not _PART_OF_TIME.search(heading)
         texts = not any(map(numeral, names))
         if _NAMES_SENSORS.fullmatch(heading) and (heading.endswith(" id") or not all(map(_is_value, names))):
             ranks[index] = (0, -len(names))

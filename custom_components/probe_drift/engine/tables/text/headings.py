@@ -43,6 +43,11 @@ def names_elapsed(heading: str) -> bool:
     return bool(re.search(rf"\b(?:{_ELAPSED}|seconds|secs?|minutes|hours)\b|^t (?:m?s|min|h)$", words(heading)))
 
 
+def names_unit(heading: str) -> bool:
+    """Return whether a heading or a remark announces a unit."""
+    return bool(re.search(r"\b(?:units?|uom|\w*einheit|unité|unidad)\b", words(heading)))
+
+
 def matching(name: str, choices: Sequence[str]) -> list[int]:
     """Return the positions of the choices that are `name`, or failing that, that start with it."""
     wanted, *plain = (folded(text.replace("_", " ")) for text in (name, *choices))

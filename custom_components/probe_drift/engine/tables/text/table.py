@@ -1,6 +1,7 @@
 """The one table reader: a file's bytes in, columns of text out."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
@@ -14,7 +15,7 @@ from ..errors import Notice, TableError, too_large
 from ..values.numerals import numeral
 from ..values.units import is_unit, units_in
 from .encoding import find_encoding, lines
-from .headings import folded, names_time
+from .headings import folded, names_time, names_unit
 from .layout import Row, find_layout, has_quoted_rows, split_rows, time_likeness, trimmed, unquoted
 
 CHUNK = 10_000
@@ -87,11 +88,11 @@ class Table:
         """Return a column's first cells that are not empty."""
         return [row[index] for row in self.layout.sample if index < len(row) and row[index]]
 
-    def read(self, indices: Iterable[int], max_rows: int, verbatim: Iterable[int] = ()) -> Body:
-        """Return the columns at `indices`, trimmed, and those at `verbatim` as they stand."""
+    def read(self, indices: Iterable[int], max_rows: int, verbatim: Iterable[int] = (), *, fewest: int = 0) -> Body:
+        """Return the columns at `indices`, trimmed, and at `verbatim` as they stand, from rows of `fewest` cells up."""
         body, untrimmed = Body(), set(verbatim)
         parts: dict[int, list[NDArray[Any]]] = {index: [] for index in {*indices, *untrimmed}}
-        numbers, rows, count = [], self._rows(body, set(parts)), 0
+        numbers, rows, count = [], self._rows(body, set(parts), fewest), 0
         while chunk := list(islice(rows, CHUNK)):
             if (count := count + len(chunk)) > max_rows:
                 raise TableError("too_many_rows", limit=max_rows)
@@ -111,13 +112,13 @@ class Table:
         text = lines(self._data, self._encoding)
         return map(unquoted, text) if self._quoted_rows else text
 
-    def _rows(self, body: Body, wanted: set[int]) -> Iterator[tuple[int, Row]]:
+    def _rows(self, body: Body, wanted: set[int], fewest: int) -> Iterator[tuple[int, Row]]:
         """Yield the numbered rows of data, each at least as wide as the headings."""
         width, start, time_column = len(self.headings), len(self.layout.above), self.layout.time_column
-        number = other_headings = 0
+        number = other_headings = other_unit = 0
         narrowest = min(map(len, self.layout.sample[:-1]), default=0) if len(self.layout.sample) > 5 else 0
         # Between spaces an empty cell leaves no trace, and the cells after it would move up.
-        fewest = width if self.layout.separator == " " else 0
+        fewest = width if self.layout.separator == " " else min(fewest, width)
         unfinished = not self._data[-4:].rstrip(b"\0").endswith((b"\n", b"\r"))
         rows = split_rows(self._lines(), self.layout.separator, strict=self._standard)
         try:
@@ -131,8 +132,11 @@ class Table:
                 # Times nearly always start with a digit, which spares most rows this check.
                 if not (time[:1].isdigit() or time_likeness(time.strip())):
                     other_headings = self._other_headings(number, trimmed(row), wanted, other_headings)
-                elif other_headings and any(numeral(row[i]) for i in wanted - {time_column} if i < len(row)):
-                    raise TableError("second_table", row=other_headings)
+                    other_unit = other_unit or number * self._announces_other_unit(" ".join(row))
+                elif (other := other_unit or other_headings) and any(
+                    numeral(row[index]) for index in wanted - {time_column} if index < len(row)
+                ):
+                    raise TableError("second_table", row=other)
                 if len(row) > width and self._is_shifted(row):
                     body.too_wide.append(number)
                 elif len(row) < (max(narrowest, fewest) if following is None and unfinished else fewest):
@@ -166,14 +170,19 @@ class Table:
                 return number
         return 0 if heads else so_far
 
+    def _announces_other_unit(self, remark: str) -> bool:
+        """Return whether a remark among the data, such as "Unit: mg/L", names a unit that nothing above them does."""
+        above = (unit for row in self.layout.above for cell in row for unit in units_in(cell))
+        return names_unit(remark) and not re.search(r"\b\d", remark) and bool(set(units_in(remark)).difference(above))
+
     def _is_shifted(self, row: Row) -> bool:
-        """Return whether a row's extra cells may come from a separator inside a value."""
+        """Return whether a row's extra cells may come from a separator inside a value, or a column with no heading."""
         cells, width = trimmed(row), len(self.headings)
         whole = [right for left, right in pairwise(cells) if left.lstrip("+-").isdigit() and right[:1].isdigit()]
         splits = whole if self.layout.separator == "," else []
         usual = self.layout.sample[len(self.layout.sample) // 2] if self.layout.sample else []
         if any(cells[width:]):
-            return bool(splits) or len(row) != len(usual)
+            return bool(splits) or len(row) != len(usual) or any(map(numeral, cells[width:]))
         # A logger may end each row with a separator. Empty columns that decimal commas pushed out look much the same.
         headings_end_so = self.headings[-1] == f"column {width}"
         pushed = len(row) > width + 1 or not cells[width - 1] or len(row) != len(usual) or headings_end_so

@@ -18,6 +18,7 @@ _CLOCK_HEADING = re.compile(
     r"(?:local |utc )?(?:time|hour|zeit|uhrzeit|tijd|tid|heure|hora|ora)(?: (?:[hms]+|utc|of day|local))*"
 )
 _ZONE_HEADING = re.compile(r"(?:tz|time ?zone|zone|utc offset)\b")
+_PASSED_ON = re.compile(r"\b(?:receiv|upload|download|export|sync|insert)")
 # Where clocks start that were never set. Seconds counted from 1904, as LabVIEW's are, land beyond the last year.
 _UNSET_YEARS = {1970, 1980, 2000}
 LAST_YEAR = 2060
@@ -122,7 +123,7 @@ def _likely_years(table: Table, index: int) -> set[int]:
 
 
 def _merit(table: Table, index: int, clocks: bool, years: set[int], spelled: set[int]) -> tuple[bool, ...]:
-    """Rank a column of dates: one that is likely and varies, is called a time, is complete, and needs no time zone.
+    """Rank a column of dates: likely and varying, of the reading and not its transfer, called a time, complete, zoned.
 
     A number may count from any epoch, so it wins only if it falls in a year that the `spelled` dates have too.
     """
@@ -130,4 +131,13 @@ def _merit(table: Table, index: int, clocks: bool, years: set[int], spelled: set
     varies = clocks or len(set(cells)) > 1
     absolute = zone_named(heading) is not None or all(time_likeness(cell) == 2 or cell.endswith("Z") for cell in cells)
     complete = clocks or _has_clock(table, index)
-    return bool(years) and varies, names_time(heading), complete, varies, bool(years & spelled), absolute
+    likely = bool(years) and varies
+    return (
+        likely,
+        not _PASSED_ON.search(words(heading)),
+        names_time(heading),
+        complete,
+        varies,
+        bool(years & spelled),
+        absolute,
+    )

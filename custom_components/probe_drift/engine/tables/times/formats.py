@@ -40,6 +40,8 @@ _ZONE = (
 )
 _CLOCK = (
     r"(?:(?P<noon>[上下])午 ?)?"
+    # A spreadsheet shows a time with a fraction as 34:12.5, and saves it so: the hour is gone.
+    r"(?!00?:00[.,]0(?!0))"
     r"(?P<hour>00?)(?:[:.h](?P<minute>00?)(?:[:.](?P<second>00?)(?:[.,:](?P<fraction>0{1,12}))?)?|(?= *[ap]\.? ?m))"
     r"(?: *(?P<half>[ap])\.? ?m\.?| *(?:uhr|h)\b)?" + _ZONE
 )

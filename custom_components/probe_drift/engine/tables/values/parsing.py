@@ -18,6 +18,10 @@ from .units import CONDITIONS, Unit, scale_in, unit_named, units_in
 _SMALLEST_SENTINEL = 800.0
 # Beyond this, the V of a heading such as CAL1_V stands for a voltage in some smaller unit.
 _MOST_VOLTS = 50.0
+# As in "Tank C" or "Site MA".
+_ALSO_NAMES = ("°C", "°F", "K", "V", "Pa", "mA", "nA")
+# Reef keepers write the sea's salinity as 1.026, which as g/kg would be nearly fresh water.
+_SPECIFIC_GRAVITY = (1.004, 1.04)
 _NO_NUMBERS = re.compile(r"\b(?:time|\w*zeit|tijd|tid|date|datum|notes?|comments?|version|firmware)\b")
 
 
@@ -71,8 +75,11 @@ def beyond_volts(numbers: NDArray[np.float64]) -> bool:
 def converted(column: Column, values: Values, condition: str) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """Return a condition in its base unit and which values are impossible, or refuse a column of something else."""
     base, (low, high) = CONDITIONS[condition]
-    foreign = (unit for unit in units_in(f"{column.heading} {column.unit}") if len(unit.symbol) > 2)
-    unit = values.unit or next(foreign, Unit(base, condition))
+    foreign = [unit for unit in units_in(f"{column.heading} {column.unit}") if unit.symbol not in _ALSO_NAMES]
+    known = values.numbers[np.isfinite(values.numbers)]
+    if condition == "salinity" and len(known) and _SPECIFIC_GRAVITY[0] < np.median(known) < _SPECIFIC_GRAVITY[1]:
+        foreign.append(Unit("SG", "density"))
+    unit = values.unit or next(iter(foreign), Unit(base, condition))
     if unit.measures != condition:
         raise TableError("wrong_unit", column=column.heading, unit=unit.symbol, wanted=base)
     numbers = values.numbers if unit.symbol == base else np.round(values.numbers * unit.factor + unit.offset, 4)

@@ -39,7 +39,7 @@ UNITS = {
     for unit, others in {
         Unit("°C", "temperature"): "c,deg c,degc,celsius,centigrade,oc",
         Unit("m°C", "temperature", 0.001): "mdegc",
-        Unit("°F", "temperature", 5 / 9, -160 / 9): "f,deg f,degf,fahrenheit",
+        Unit("°F", "temperature", 5 / 9, -160 / 9): "f,deg f,degf,fahr,fahrenheit",
         Unit("K", "temperature", 1, -273.15): "kelvin",
         Unit("hPa", "pressure"): "h pa,mbar,mbars,mb,millibar,millibars,hectopascal,hectopascals",
         Unit("kPa", "pressure", 10): "k pa,kilopascal,kilopascals",
@@ -50,7 +50,8 @@ UNITS = {
         Unit("psi", "pressure", 68.947573): "psia",
         Unit("mmHg", "pressure", 1.3332239): "mm hg,mm of hg,torr",
         Unit("inHg", "pressure", 33.863887): "in hg,inches hg,inches of hg",
-        Unit("g/kg", "salinity"): "ppt,psu,‰,g/l",
+        Unit("cmH2O", "pressure", 0.980665): "cm h2o",
+        Unit("g/kg", "salinity"): "ppt,psu,‰,%o,g/l",
         Unit("mS/cm", "conductivity"): "ms cm",
         Unit("µS/cm", "conductivity", 0.001): "us/cm,us cm,μs cm",
         Unit("V", "voltage"): "volt,volts",
@@ -70,7 +71,10 @@ _ANY = "|".join(sorted(map(re.escape, UNITS), key=len, reverse=True))
 _UNIT = re.compile(rf"(?:(?<![^\W\d])(?:{_ANY})(?![\w/])|%)")
 # The level of a standard, as in "100 % reading", and a name such as "V sat".
 _NO_UNIT = re.compile(r"(?<![\d.,])(?:10)?0 ?(?:%|percent|pct)|^v (?=\w)")
-_RUN_ON = re.compile(r"_|(?<=[a-z]{3})(?=(?:[CF]|mV|hPa|kPa)\b)|(?i:(?<=temp)(?=[cf]\b))")
+# What joins a unit to a name, and what stands for a degree sign after a wrong code page or on a plain keyboard.
+_RUN_ON = re.compile(
+    r"_|(?<=[a-z]{3})(?=(?:[CF]|mV)\b)|(?=[hk]Pa|mmHg|inHg)|(?i:(?<=temp)(?=[cf]\b))|(?:\bo|[^\x00-\xff])(?=[CF]\b)"
+)
 _SCALE = re.compile(
     rf"(?<![\d.,±])(?<!± )(?<!\+/-)(?:0[.,](0*1)|1/1(0+)|(?:1e|10\^?)[-−](\d)) ?(?:%|(?:{_ANY})\b)"
     r"|(?:(?<![a-z])x|[×*]) ?1(0{1,6})\b"
