@@ -32,7 +32,9 @@ def test_hacs_shows_the_integration_s_name():
 def test_the_lock_file_pins_its_group_and_names_no_address(group):
     lines = (ROOT / f"scripts/requirements/{group}.txt").read_text().splitlines()
     pins = dict(line.partition(" ;")[0].split("==") for line in lines)
-    for wanted in map(Requirement, PYPROJECT["dependency-groups"][group] + REQUIREMENTS):
+    # The mutation tool is installed beside the test packages, and not with Home Assistant.
+    of_integration = [] if group == "mutate" else REQUIREMENTS
+    for wanted in map(Requirement, PYPROJECT["dependency-groups"][group] + of_integration):
         version = pins.get(canonicalize_name(wanted.name))
         assert version, f"{wanted} is missing: run scripts/lock"
         assert version in wanted.specifier, f"{wanted} is locked at {version}: run scripts/lock"

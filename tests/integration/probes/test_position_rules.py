@@ -66,7 +66,9 @@ def test_a_slow_probe_gets_longer_to_leave_the_zero_solution_behind():
 
 @pytest.mark.parametrize("level", [75, None])
 def test_an_old_reading_shows_no_settling(level):
-    assert Bench(measured=True).tell("put_back").hold(level, 400, new=False) == [(IN_TANK, 301)]
+    bench = Bench(measured=True).tell("put_back")
+    assert bench.hold(level, 400, new=False) == []
+    assert bench.hold(level, 0) == [(IN_TANK, 0)]
 
 
 @pytest.mark.parametrize(("level", "noise", "after"), [(76.5, 0, 0), (76.6, 0, 60), (79.5, 1, 0), (79.6, 1, 60)])
@@ -81,11 +83,13 @@ def test_the_owner_can_insist_on_a_tank_without_oxygen():
     assert bench.tell("put_back").tell("interrupt").position.as_stored() is None
 
 
-@pytest.mark.parametrize(("still_for", "phase"), [(299, RETURNING), (300, IN_TANK)])
-def test_a_probe_that_has_only_just_been_put_back_must_settle_first(still_for, phase):
+@pytest.mark.parametrize(
+    ("level", "still_for", "phase"), [(130, 299, RETURNING), (130, 300, IN_TANK), (100, 300, RETURNING)]
+)
+def test_a_probe_that_may_only_just_have_been_put_back_must_settle_first(level, still_for, phase):
     bench = Bench()
     bench.position.suspect(bench.now, 40)
-    assert bench.hold(100, still_for) == []
+    assert bench.hold(level, still_for) == []
     assert bench.tell("put_back").position.phase is phase
 
 
@@ -140,7 +144,8 @@ def test_a_well_aerated_tank_counts_only_for_a_probe_that_never_left_it(how, mea
     bench.position.take_out(bench.now, meanwhile)
     bench.hold(95, 5)
     assert (bench.restart() if restart else bench.tell("interrupt")).position.in_doubt is not back
-    assert bench.hold(95, 100) == [(IN_TANK, 90)] * back
+    # Only a dialog that was closed at once shows that nobody lifted the probe.
+    assert bench.hold(95, 100) == [(IN_TANK, 90)] * (back and not restart)
 
 
 def test_the_next_calibration_starts_afresh():
