@@ -161,7 +161,6 @@ class Probe:
         """Work out the present value. Never refits."""
         self._updated_at, now = self.hass.loop.time(), time.time()
         signal = self.inputs.signal(now)
-        self.evidence.serial += signal.new
         water = self._water(now, signal)
         if self.position.phase is not Phase.IN_TANK:
             self._follow_position(signal, water)
@@ -243,9 +242,11 @@ class Probe:
             return live(Status.OUT_OF_RANGE, in_tank=in_tank)
         if in_tank and self._has_jumped(now, signal, estimate.value):
             return live(Status.JUMPED)
+        self.evidence.serial += signal.new and not self.inputs.gate.jumps.surging
         estimate = widened(estimate, self.plan.extra_std)
         status = self._doubt(now, estimate, water) or self._caveat(water) or signal.status or Status.OK
-        return live(status, estimate=estimate, in_tank=self.position.phase is Phase.IN_TANK)
+        in_tank = self.position.phase is Phase.IN_TANK
+        return live(status, estimate=estimate, in_tank=in_tank, serial=self.evidence.serial)
 
     def _withheld(self, now: float, signal: Signal) -> Status | None:
         if status := _WITHHELD.get(self.position.phase):
@@ -272,7 +273,7 @@ class Probe:
             gate.jumps.add(now, signal.value, self._pace, gain=gain, strict=gate.flat_line.known)
         if gate.jumps.doubted is None:
             return False
-        if self._pace.falls_are_real and could_be_standard(level, self.quantity):
+        if self._pace.falls_are_real and not gate.jumps.unproven and could_be_standard(level, self.quantity):
             # A probe that has been lifted out reads like the best of water, and goes on doing so.
             self.position.suspect(self._updated_at, gate.jumps.trail)
             gate.jumps = Jumps()

@@ -60,7 +60,7 @@ class Live:
     estimate: Estimate | None = None
     # Whether `raw` is known to be the tank's.
     in_tank: bool = False
-    # Grows with each new measurement, and not when an old one is only looked at again.
+    # Grows with each measurement that may end an alarm: not an old one, nor one that could be on its way into air.
     serial: int = 0
 
     @property

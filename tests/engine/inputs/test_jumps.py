@@ -37,10 +37,24 @@ def gain(request):
     return request.param
 
 
-@pytest.mark.parametrize(("after", "most"), [(0, 30), (MINUTE, 35), (15 * MINUTE, 105)])
+@pytest.mark.parametrize(("after", "most"), [(0, 30), (MINUTE, 35), (6 * MINUTE, 60)])
 def test_oxygen_rises_only_so_fast(after, most, gain):
     assert Water(40, gain=gain).believes(40 + most, after)
     assert not Water(40, gain=gain).believes(40.1 + most, after)
+
+
+@pytest.mark.parametrize(("level", "believed"), [(145, True), (145.1, False)])
+@pytest.mark.parametrize("pace", [OXYGEN, Pace.steady(30, 5, falls_are_real=False)])
+def test_a_great_rise_that_nobody_saw_is_believed_once_the_value_moves(level, believed, pace, gain):
+    water = Water(40, pace, gain=gain)
+    assert water.follows([level + 1, level + 1], 15 * MINUTE) == [False, False]
+    assert water.believes(level) is believed
+
+
+def test_an_outage_after_a_fall_excuses_no_converter_s_ceiling(gain):
+    water = Water(80, gain=gain)
+    water.believes(20)
+    assert water.follows([141, 141, 142], 4 * HOUR) == [False, False, True]
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -105,7 +119,23 @@ def test_a_fall_that_is_over_excuses_no_later_leap(back_to, excused, gain):
     water.believes(0)
     water.believes(back_to, HOUR)
     water.believes(30, HOUR)
+    water.believes(30, 90)
     assert water.believes(80) is excused
+
+
+@pytest.mark.parametrize(("after", "believed"), [(60, True), (61, False)])
+def test_a_fall_that_is_undone_within_a_minute_never_happened(after, believed, gain):
+    water = Water(40, gain=gain)
+    water.believes(0, 15 * MINUTE)
+    assert water.believes(100, after) is believed
+
+
+def test_a_rise_that_water_cannot_keep_up_may_be_the_start_of_a_jump(gain):
+    water, seen = Water(40, gain=gain), []
+    for level in (45, 51, 70, 70, 69, 70, 50, 20, 21):
+        assert water.believes(level, MINUTE)
+        seen.append(water.jumps.surging)
+    assert seen == [False, True, True, False, False, False, False, False, False]
 
 
 def test_the_way_back_is_no_stepping_stone_into_air(gain):

@@ -32,7 +32,7 @@ async def test_a_frozen_signal_stays_frozen(pond, how):
     await pond.feed(0)
     await pond.hold(1210, 600, every=300)
     assert (pond.saturation, pond.status) == ("unknown", "frozen")
-    await pond.feed(1210.5)
+    await jitter(pond, 1210, readings=2)
     assert pond.status == "ok"
 
 
@@ -66,6 +66,18 @@ async def test_a_leap_to_the_converter_s_ceiling_is_withheld_until_it_is_over(ho
     assert (pond.status, home.repairs) == ("ok", set())
 
 
+@pytest.mark.parametrize("percent", [100, 220])
+async def test_a_logger_that_returns_far_higher_gives_no_all_clear_until_it_moves(home, percent):
+    pond = await measured_pond(home, 35)
+    await jitter(pond, millivolts(35))
+    await pond.feed("unavailable")
+    await home.wait(hours=4)
+    await pond.hold(millivolts(percent), 600, every=120)
+    assert (pond.status, alarms(pond)) == ("jumped", {"low_oxygen", "unwatched"})
+    await pond.hold(millivolts(percent - 0.2), 30, every=30)
+    assert (pond.status, alarms(pond), home.repairs) == ("ok", set(), set())
+
+
 async def test_only_the_owner_s_word_makes_a_leap_true(home, pond):
     await jitter(pond, 1203)
     await pond.feed(millivolts(150))
@@ -89,7 +101,7 @@ async def test_a_calibration_says_anew_what_a_signal_that_leapt_means(home, pond
     assert (pond.saturation, pond.status) == (pytest.approx(80, abs=0.1), "ok")
 
 
-@pytest.mark.parametrize(("every", "in_air"), [(10, 100), (60, 100), (60, 112)])
+@pytest.mark.parametrize(("every", "in_air"), [(10, 100), (20, 100), (60, 100), (60, 112)])
 async def test_a_probe_that_is_lifted_out_of_poor_water_does_not_end_the_alarm(home, every, in_air):
     pond = await measured_pond(home, 35)
     await jitter(pond, millivolts(35))
@@ -97,7 +109,7 @@ async def test_a_probe_that_is_lifted_out_of_poor_water_does_not_end_the_alarm(h
         await pond.hold(millivolts(in_air - (in_air - 35) * math.exp(-seconds / 30)), every, every)
     await jitter(pond, millivolts(in_air), readings=25)
     assert (pond.status, alarms(pond)) == ("check_position", {"low_oxygen", "unwatched"})
-    await pond.hold(millivolts(33), 180, every=60)
+    await pond.hold(millivolts(33), 240, every=60)
     assert (pond.status, alarms(pond), home.repairs) == ("ok", {"low_oxygen"}, set())
 
 
@@ -114,6 +126,8 @@ async def test_a_probe_that_is_rinsed_and_left_by_the_sink_waits_for_its_owner(h
     await pond.hold(1500, 3 * 3600, every=900)
     assert (pond.status, alarms(pond)) == ("check_position", {"unwatched"})
     await press(pond, "back_in_the_water")
+    assert (pond.status, alarms(pond)) == ("settling", {"unwatched"})
+    await pond.hold(millivolts(92), 120, every=60)
     assert (pond.status, alarms(pond), home.repairs) == ("ok", set(), set())
 
 

@@ -32,6 +32,8 @@ class Pace:
     falls_are_real: bool = False
     # Failed sensors give exactly 0. That is believed only of an input that was already this close to it.
     near_zero: float = math.inf
+    # However long it took, a larger change is believed only once the value has moved again.
+    on_trust: float = math.inf
 
     @classmethod
     def steady(cls, jump: float, per_minute: float, *, falls_are_real: bool) -> Self:
@@ -44,6 +46,7 @@ class Pace:
             spurt=jump,
             sustained=per_minute,
             falls_are_real=falls_are_real,
+            on_trust=2 * jump,
         )
 
     def reach(self, seconds: float, unseen: float) -> float:
@@ -69,12 +72,16 @@ class Jumps:
     moves: int = 0
     # Another sensor says that the water has not changed, so waiting will not make the value any likelier.
     refuted: bool = False
+    # Water could have got there, but so could a converter that is stuck at its limit.
+    unproven: bool = False
     fell_from: float | None = None
     fell_at: float = 0.0
     # The time of a fall that may yet be undone, and the `trusted_at` and `trail` before it.
     dip: list[float] = field(default_factory=list)
     hops: int = 0
     hopped_at: float = 0.0
+    # The latest value passed, but rose faster than water keeps up: it may be the first part of a jump.
+    surging: bool = False
 
     def add(self, time: float, value: float, pace: Pace, *, gain: float = 1.0, strict: bool = True) -> None:
         """Take a new measurement. `gain` turns a change of it into the unit of `pace`.
@@ -98,12 +105,17 @@ class Jumps:
         ahead = max(abs(lead) - pace.sustained * waited / 60, 0.0)
         step = min(abs(lead), abs(gain * (value - self.trusted)))
         way_back = self._is_way_back(time, value, gain, pace, waited) and lead > 0
-        if pace.is_code(value, self.trusted):
+        self.surging = strict and min(ahead, lead, gain * (value - self.trusted)) > 0
+        possible = way_back or (step <= pace.reach(waited, unseen) and ahead <= pace.spurt)
+        fall = pace.falls_are_real and lead < 0
+        beyond = gain * (value - self.fell_from) if way_back and self.fell_from is not None else step
+        self.unproven = possible and strict and not (fall or self.moves) and beyond > pace.on_trust
+        if self.unproven or pace.is_code(value, self.trusted):
             self.doubted = value
-        elif way_back or (step <= pace.reach(waited, unseen) and ahead <= pace.spurt):
+        elif possible:
             self.accept(time, value)
             self.trail -= math.copysign(ahead, lead) / gain
-        elif pace.falls_are_real and lead < 0:
+        elif fall:
             self.fell_from, self.fell_at = self.trail if self.fell_from is None else self.fell_from, time
             self.accept(time, value)
         elif self._is_erratic(time) or strict:
