@@ -17,7 +17,7 @@ from .position import Phase
 from .probe import Probe, Topic
 from .response import response_times, slowing
 from .run import Outcome, Run, Step
-from .sampling import methods_of, recognisable, standards_of
+from .sampling import feels_temperature, methods_of, recognisable, standards_of
 from .verdict import coefficients, score, verdict, water_changed
 
 VERDICT_SHOWN_FOR: Final = HOUR
@@ -40,13 +40,14 @@ def view(calibrator: Calibrator) -> dict[str, Any]:
     error = calibrator.error or (judgement and judgement.error)
     tone = None
     if judgement:
-        tone = "bad" if judgement.error else "doubt" if judgement.questioned else "good"
+        tone = "bad" if judgement.error else "doubt" if judgement.questioned or judgement.unproven else "good"
     number, count = progress(run) if run else (0, 0)
     return {
         "step": run and run.step,
         "number": number,
         "count": count,
         "title": run and phrase(f"title_{run.wanted[0] if run.step is Step.PLACE else tone or run.step}"),
+        "measured": _measured(run) if run else [],
         "text": text,
         "details": details,
         "tone": tone,
@@ -55,7 +56,7 @@ def view(calibrator: Calibrator) -> dict[str, Any]:
         "curve": [[round(t, 1), signal] for t, signal in measurement.curve] if measurement else [],
         "unit": probe.config.unit,
         "typed_temperature": run and run.temperature,
-        "asks_temperature": bool(run and run.step is Step.PLACE and _feels_temperature(probe, run.wanted[0])),
+        "asks_temperature": bool(run and run.step is Step.PLACE and feels_temperature(probe, run.wanted[0])),
         "seconds_left": measurement and _seconds_left(measurement, probe.hass.loop.time()),
     }
 
@@ -81,7 +82,7 @@ def words(calibrator: Calibrator) -> tuple[list[Phrase], list[Phrase]]:
         return [phrase(f"{run.step}_{run.wanted[0]}")], []
     if run.step is Step.PUT_BACK:
         outcome = saved_words(calibrator) if run.outcome is Outcome.CALIBRATION else []
-        return [phrase(run.outcome), *outcome, phrase("put_back")], _record(probe) if outcome else []
+        return [phrase("put_back"), phrase(run.outcome), *outcome], _record(probe) if outcome else []
     if run.step is not Step.REVIEW:
         return [phrase(f"text_{run.step}")], []
     if judgement is None or judgement.review is None:
@@ -118,7 +119,7 @@ def buttons(calibrator: Calibrator) -> list[Button]:
     if run.step is Step.PLACE:
         return [*_measurings(probe, run.wanted[0]), _button("discard", "cancel")]
     return {
-        Step.MEASURING: [_button("discard", "cancel")],
+        Step.MEASURING: [_button("redo", "go_back"), _button("discard", "cancel")],
         Step.UNSETTLED: [
             _button("redo", "measure_again", primary=True),
             _button("accept"),
@@ -155,8 +156,10 @@ def _seconds_left(measurement: Measurement, now: float) -> int | None:
     return round(left) if left > OVERDUE_SHARE * (now - measurement.started) else None
 
 
-def _feels_temperature(probe: Probe, kind: str) -> bool:
-    return probe.config.compensation is not None and standards_of(probe, kind)[0].needs_temperature
+def _measured(run: Run) -> list[Phrase]:
+    """Return the points so far. To an owner who comes back to a locked phone, two buffers' steps look alike."""
+    points = run.points if run.step is Step.PLACE else ()
+    return [phrase(f"measured_{point.kind}", value=f"{point.reference or 0:.2f}") for point in points]
 
 
 def _record(probe: Probe) -> list[Phrase]:
@@ -181,10 +184,10 @@ def _beginnings(probe: Probe, *, primary: bool) -> Iterator[Button]:
 
 
 def _measurings(probe: Probe, kind: str) -> Iterator[Button]:
-    standards = standards_of(probe, kind)
-    if len(standards) == 1 or recognisable(probe, kind):
+    standards, known = standards_of(probe, kind), recognisable(probe, kind)
+    if len(standards) == 1 or known:
         yield _button("measure", primary=True)
-    for reference in sorted({each.reference for each in standards if each.reference is not None}):
+    for reference in sorted({each.reference for each in (*standards, *known) if each.reference is not None}):
         yield Button(phrase("button_measure_in", value=f"{reference:.2f}"), {"step": "measure", "reference": reference})
 
 

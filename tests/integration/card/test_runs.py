@@ -76,6 +76,14 @@ async def test_the_verdict_has_its_coefficients_below_it_and_the_response_time_i
     assert card.record["text"][-1] == {"key": "common.response_time", "values": {"seconds": pytest.approx(60, abs=6)}}
 
 
+async def test_a_first_calibration_at_the_tank_s_own_signal_is_not_shown_as_good(show, home):
+    probe = await home.add_sensor_probe("Pond", raw=1203)
+    card = await show(probe, runs=True)
+    await press(card, probe, "calibrate_air")
+    await press(card, probe, "measure", signal=1203)
+    assert (card.run["tone"], labels(card)[0]) == ("doubt", "button_save")
+
+
 @pytest.mark.parametrize(
     ("signals", "said"), [((1500, 1470, 1440, 1410, 1380, 1350), "helps"), ((1500, 1470, 1440, 1410, 1440), "even")]
 )
@@ -122,6 +130,21 @@ async def test_a_new_electrode_is_offered_two_buffers_and_then_has_a_value_a_hea
         "calendar", "get_events", {"entity_id": calendar, **span}, blocking=True, return_response=True
     )
     assert [event["summary"] for event in found[calendar]["events"]] == ["Reef: calibrated", "Reef: calibrate"]
+
+
+async def test_a_mistaken_press_can_be_taken_back_and_earlier_points_are_named(show, home):
+    reef = await home.add_sensor_probe("Reef", raw=1300, probe_type="ph_board")
+    await reef.record(9, buffers=[7.01, 4.01], samples=[1500, 2030], temperature=25)
+    card = await show(reef, runs=True)
+    await press(card, reef, "calibrate_buffers")
+    # The owner's own buffer is offered beside the usual ones.
+    assert {"step": "measure", "reference": 7.01} in [button["data"] for button in card.run["buttons"]]
+    await press(card, reef, "measure", signal=1500, temperature=18)
+    await press(card, reef, "measure_in")
+    assert (card.run["step"], card.run["measured"]) == ("measuring", [])
+    await press(card, reef, "go_back")
+    assert (card.run["step"], card.run["number"], card.run["asks_temperature"]) == ("place", 2, True)
+    assert card.run["measured"] == [{"key": "common.measured_buffer", "values": {"value": "7.01"}}]
 
 
 async def test_no_time_is_promised_for_a_signal_that_will_not_settle(show, pond, home):

@@ -11,7 +11,8 @@ from custom_components.probe_drift.engine.schedule.budget import Rule
 from custom_components.probe_drift.probes.plan import RULE_UNCALIBRATED
 from custom_components.probe_drift.probes.status import Status
 
-COMMON = json.loads((FOLDER.parents[1] / "translations/en.json").read_text())["common"]
+TRANSLATIONS = FOLDER.parents[1] / "translations"
+COMMON = json.loads((TRANSLATIONS / "en.json").read_text())["common"]
 KEYS = {key.removeprefix("card_") for key in COMMON if key.startswith("card_")}
 SOURCE = "".join(path.read_text() for path in FOLDER.glob("*.js"))
 
@@ -32,6 +33,11 @@ def test_every_text_that_is_asked_for_exists():
     named = set(re.findall(r'\bsay(?:\(|Of\(probe, )"(\w+)"', SOURCE))
     assert len(named) > 40
     assert named | {f"{first}_{rest}" for first, rests in COMPOSED.items() for rest in rests} <= KEYS
+
+
+def test_each_translation_names_its_language():
+    for path in TRANSLATIONS.glob("*.json"):
+        assert json.loads(path.read_text())["common"]["card_language"] == path.stem
 
 
 def test_every_text_is_asked_for():

@@ -6,6 +6,7 @@ import { Format } from "./format.js";
 import { listView } from "./list-view.js";
 import { header, notice } from "./parts.js";
 import { probeView } from "./probe-view.js";
+import { typedTemperature } from "./run-view.js";
 import { STYLES } from "./styles.js";
 import { hasWords, reasonOf, say } from "./words.js";
 
@@ -124,8 +125,9 @@ class ProbeDriftCard extends HTMLElement {
     const { entity, period, open, call } = target.dataset;
     if (entity) fire(this, "hass-more-info", { entityId: entity });
     if (period === "day" || period === "week") this.#choose({ period });
-    if (open !== undefined) this.#press(target, async () => this.#choose({ opened: open }));
-    if (call) this.#press(target, () => this.#calibrate(JSON.parse(call), target));
+    if (open !== undefined) this.#press(open, async () => this.#choose({ opened: open }));
+    const data = call && JSON.parse(call);
+    if (data) this.#press(data.device_id, () => this.#calibrate(data, target));
     if (target instanceof HTMLAnchorElement) {
       event.preventDefault();
       history.pushState(null, "", target.pathname);
@@ -138,10 +140,8 @@ class ProbeDriftCard extends HTMLElement {
    * @param {HTMLElement} button
    */
   async #calibrate(data, button) {
-    const typed = data.step === "measure" ? button.closest(".run")?.querySelector("input") : null;
-    if (typed && !typed.reportValidity()) return;
-    if (typed?.value) data.temperature = this.#format?.celsius(typed.valueAsNumber);
     try {
+      if (data.step === "measure" && this.#format) data.temperature = typedTemperature(button, this.#format);
       // Home Assistant's own notice of a failure is gone before wet hands are dry.
       await this.#hass?.callService(DOMAIN, "calibrate", data, undefined, false);
       this.#choose({ opened: "" });
@@ -153,14 +153,13 @@ class ProbeDriftCard extends HTMLElement {
 
   /**
    * Ignore other presses until a moment after this one has had its effect.
-   * @param {HTMLElement} button
+   * @param {string} deviceId
    * @param {() => Promise<void>} work
    */
-  async #press(button, work) {
-    const place = button.closest("li") ?? this.#body;
+  async #press(deviceId, work) {
     this.#choose({ busy: true, refused: null });
     await work();
-    place.querySelector(".run")?.scrollIntoView({ block: "nearest" });
+    this.#body.querySelector(`.run[data-key="${deviceId}"]`)?.scrollIntoView({ block: "nearest" });
     setTimeout(() => this.#choose({ busy: false }), DOUBLE_TAP_MS);
   }
 

@@ -27,6 +27,7 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 /**
  * Make the children of `shown` like those of `wanted`, keeping the nodes that can be kept.
+ * One with another `data-key` is not, so that what was typed for one probe never passes to the next.
  * A plot draws its own inside, and is only handed its chart.
  * @param {Node} shown
  * @param {Node} wanted
@@ -36,12 +37,15 @@ export function patch(shown, wanted) {
   children.forEach((child, index) => {
     const old = shown.childNodes[index];
     if (!old) shown.appendChild(child);
-    else if (old.nodeName !== child.nodeName) old.replaceWith(child);
+    else if (identity(old) !== identity(child)) old.replaceWith(child);
     else if (old instanceof Element && child instanceof Element) patchElement(old, child);
     else if (old.nodeValue !== child.nodeValue) old.nodeValue = child.nodeValue;
   });
   while (shown.childNodes.length > children.length) shown.lastChild?.remove();
 }
+
+/** @param {Node} node */
+const identity = (node) => `${node.nodeName} ${node instanceof HTMLElement ? node.dataset.key : ""}`;
 
 /**
  * @param {Element} shown

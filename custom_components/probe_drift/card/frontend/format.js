@@ -1,4 +1,5 @@
 /** @import { Hass } from "./types.js" */
+import { language } from "./words.js";
 
 export const MINUTE = 60;
 export const HOUR = 3600;
@@ -15,7 +16,10 @@ const NUMBER_LOCALES = {
 
 export const now = () => Date.now() / 1000;
 
-/** Numbers and dates as the user's profile asks for them. Times are POSIX seconds. */
+/**
+ * Numbers and dates as the user's profile asks for them. What is spelled out inside a sentence is in that sentence's
+ * language. Times are POSIX seconds.
+ */
 export class Format {
   #profile;
   #timeZone;
@@ -79,7 +83,7 @@ export class Format {
   duration(seconds) {
     const [count, unit] =
       seconds > 90 ? [Math.round(seconds / MINUTE), "minute"] : [Math.max(5 * Math.ceil(seconds / 5), 5), "second"];
-    return count.toLocaleString(this.#profile.language, { style: "unit", unit, unitDisplay: "long" });
+    return count.toLocaleString(language(), { style: "unit", unit, unitDisplay: "long" });
   }
 
   /**
@@ -109,7 +113,8 @@ export class Format {
   /** What follows "since": today's hour, this week's day, or else the date. @param {number} time */
   recent(time) {
     if (this.date(time) === this.date(now())) return this.clock(time);
-    return now() - time < 6 * DAY ? this.date(time, { weekday: "long" }) : this.date(time);
+    if (now() - time >= 6 * DAY) return this.date(time);
+    return new Date(time * 1000).toLocaleString(language(), { weekday: "long", timeZone: this.#timeZone });
   }
 
   /** Such as "in 5 days" or "3 hours ago". @param {number} time */
@@ -119,7 +124,7 @@ export class Format {
     /** @type {[Intl.RelativeTimeFormatUnit, number]} */
     const [unit, length] = size < HOUR ? ["minute", MINUTE] : size < 1.5 * DAY ? ["hour", HOUR] : ["day", DAY];
     const count = Math.max(1, Math.round(size / length));
-    return new Intl.RelativeTimeFormat(this.#profile.language).format(seconds < 0 ? -count : count, unit);
+    return new Intl.RelativeTimeFormat(language()).format(seconds < 0 ? -count : count, unit);
   }
 
   /**

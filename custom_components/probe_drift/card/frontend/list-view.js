@@ -8,7 +8,8 @@ import { backButton, runView } from "./run-view.js";
 import { say, sayOf } from "./words.js";
 
 /**
- * All probes: low oxygen first, then those that nobody is watching, then whichever is due next.
+ * All probes: low oxygen first, then those that nobody is watching, then those being calibrated, then whichever is due
+ * next. Saving a calibration moves its date, and must not take its last step out of sight.
  * @param {Snapshot[]} probes
  * @param {Context} context
  */
@@ -17,7 +18,8 @@ export function listView(probes, context) {
     const add = context.hass.user?.is_admin && html("a", { class: "action", href: INTEGRATION_PAGE }, say("add_probe"));
     return html("div", { class: "empty" }, html("span", {}, say("no_probes")), add);
   }
-  const rank = (/** @type {Snapshot} */ { alarm }) => (alarm?.low ? 0 : alarm?.unwatched ? 1 : 2);
+  const rank = (/** @type {Snapshot} */ { alarm, device_id }) =>
+    [alarm?.low, alarm?.unwatched, context.runs[device_id]?.step, true].findIndex(Boolean);
   const turn = (/** @type {Snapshot} */ probe) => probe.due_at ?? (probe.due ? 0 : Number.MAX_VALUE);
   const queue = [...probes].sort((a, b) => rank(a) - rank(b) || turn(a) - turn(b) || a.name.localeCompare(b.name));
   return html("ol", { class: "queue" }, ...queue.map((probe) => row(probe, context)));

@@ -6,7 +6,7 @@ import { INTEGRATION_PAGE } from "./config.js";
 import { html } from "./dom.js";
 import { notice } from "./parts.js";
 import { plot } from "./plot.js";
-import { fill, say, translation } from "./words.js";
+import { fill, say, sayOf, translation } from "./words.js";
 
 const TONES = { good: "good", doubt: "warning", bad: "error" };
 // Of the signal. Any less, and the noise of a probe that has settled would fill the plot.
@@ -29,10 +29,11 @@ export function runView(probe, context) {
   const allowed = hass.user?.is_admin;
   return html(
     "section",
-    { class: "run" },
+    { class: "run", "data-key": probe.device_id },
     html(
       "div",
       { role: "status" },
+      ...run.measured.map((each) => html("p", { class: "remark good" }, ...worded(each, format))),
       numbered && html("div", { class: "quiet" }, say("step", { number: String(number), count: String(count) })),
       html("h3", {}, ...(run.title ? worded(run.title, format) : [say("calibrate")])),
     ),
@@ -76,7 +77,7 @@ export function outcome(run, format) {
 }
 
 /**
- * Return a step's instructions or verdict. The last step has both, and its last sentence is the instruction.
+ * Return a step's instructions or verdict. The last step has both, and its first sentence is the instruction.
  * @param {Run} run
  * @param {Format} format
  */
@@ -85,7 +86,7 @@ function guidance({ step, text, tone }, format) {
   const paragraph = (phrases, look) => html("p", { class: look && `notice ${look}` }, ...sentences(phrases, format));
   const parts =
     step === "put_back"
-      ? [paragraph(text.slice(-1)), paragraph(text.slice(0, -1), "neutral")]
+      ? [paragraph(text.slice(0, 1)), paragraph(text.slice(1), "neutral")]
       : [paragraph(text, tone ? TONES[tone] : undefined)];
   return text.length > 0 && html("div", { class: "guidance" }, ...parts);
 }
@@ -99,18 +100,27 @@ export const smallPrint = (phrases, format) => html("div", { class: "quiet detai
  * @param {Run} run
  * @param {Format} format
  */
-function thermometer({ temperature }, { typed_temperature: typed }, format) {
-  const shown = (/** @type {number} */ celsius) => Number(format.inDegrees(celsius).toFixed(1));
-  const input = html("input", {
-    type: "number",
-    step: "any",
-    min: shown(COLDEST),
-    max: shown(WARMEST),
-    value: typed != null && shown(typed),
-    placeholder: temperature != null && format.number(shown(temperature), 1),
-  });
-  const help = html("div", { class: "quiet" }, say(temperature == null ? "type_temperature" : "other_temperature"));
-  return html("label", { class: "typed" }, html("div", {}, say("temperature"), help), input, format.degrees);
+function thermometer(probe, { typed_temperature: typed }, format) {
+  const shown = (/** @type {number | null | undefined} */ celsius) =>
+    celsius != null && format.number(format.inDegrees(celsius), 1);
+  // A field for numbers goes by the browser's language, and may drop a comma: 2,5 would become 25.
+  const input = html("input", { inputmode: "decimal", value: shown(typed), placeholder: shown(probe.temperature) });
+  const hint = probe.temperature == null ? say("type_temperature") : sayOf(probe, "other_temperature");
+  const name = html("div", {}, say("temperature"), html("div", { class: "quiet" }, hint));
+  return html("label", { class: "typed" }, name, input, format.degrees);
+}
+
+/**
+ * Return the temperature that was typed beside a button, in °C, if any was. Throws if it is none that water can have.
+ * @param {HTMLElement} button
+ * @param {Format} format
+ */
+export function typedTemperature(button, format) {
+  const text = button.closest(".run")?.querySelector("input")?.value.trim();
+  if (!text) return undefined;
+  const celsius = format.celsius(Number(text.replace(",", ".").replace("−", "-")));
+  if (celsius >= COLDEST && celsius <= WARMEST) return celsius;
+  throw new RangeError(say("bad_temperature", { low: format.temperature(COLDEST), high: format.temperature(WARMEST) }));
 }
 
 /**
@@ -164,6 +174,8 @@ function buttons({ device_id }, steps, { format, live, busy }) {
     const attributes = { class: `action ${look}`, "data-call": call, disabled: !live };
     return html("button", { ...attributes, "aria-disabled": busy && "true" }, ...worded(label, format));
   });
+  const firstBuffer = steps.findIndex(({ data }) => data.reference);
+  if (firstBuffer >= 0) each.splice(firstBuffer, 0, html("p", {}, say("name_buffer")));
   return html("div", { class: "buttons" }, ...each);
 }
 

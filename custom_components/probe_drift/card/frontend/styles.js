@@ -141,7 +141,7 @@ footer { display: flex; align-items: center; justify-content: space-between; gap
 footer { padding-top: 12px; border-top: 1px solid var(--divider-color); }
 footer.overdue strong, .overdue .when { color: var(--ink); }
 .action {
-  flex: none;
+  flex-shrink: 0;
   padding: 0 14px;
   border-radius: 28px;
   line-height: 44px;
@@ -165,7 +165,9 @@ h3 { font-size: 1.3em; font-weight: 500; line-height: 1.3; }
 .guidance, .details { display: grid; gap: 6px; line-height: 1.4; white-space: pre-line; overflow-wrap: anywhere; }
 .guidance { gap: 12px; font-size: 1.1em; }
 .guidance .notice:not(.neutral) { padding: 12px; font-size: 1em; }
+.details { text-wrap: pretty; }
 .details:empty { display: none; }
+.run .remark { margin-bottom: 8px; font-size: 1em; }
 .facts { display: flex; justify-content: space-between; gap: 12px; font-variant-numeric: tabular-nums; }
 .facts strong, .wait { font-size: 1.3em; }
 .facts > :nth-child(2) { text-align: end; }
@@ -176,14 +178,15 @@ h3 { font-size: 1.3em; font-weight: 500; line-height: 1.3; }
 .typed input { box-sizing: border-box; width: 84px; height: 48px; padding: 0 10px; font: inherit; font-size: 1.15em; }
 .typed input { border: 1px solid var(--quiet); border-radius: 8px; color: inherit; background: none; }
 .buttons { display: flex; flex-wrap: wrap; gap: 12px; }
-.buttons .action { flex: 1 1 100%; }
-.buttons .narrow { flex-basis: 30%; }
+.buttons > * { flex: 1 1 100%; }
 .buttons .action { padding: 16px; font-size: 1.15em; line-height: 24px; touch-action: manipulation; }
+.buttons .narrow { flex-basis: 30%; padding-inline: 4px; white-space: nowrap; }
 .aside { display: flex; flex-wrap: wrap; justify-content: space-between; }
 
 .queue { list-style: none; margin: -4px 0 -8px; }
 .queue > li { display: flex; flex-wrap: wrap; align-items: center; gap: 4px 12px; padding: 10px 0; }
 .queue p.quiet, .queue .run, .queue .buttons { box-sizing: border-box; width: 100%; }
+.queue .run { margin-top: 8px; }
 .queue li + li { border-top: 1px solid var(--divider-color); }
 .who { flex: 1; min-width: 0; display: flex; flex-direction: column; }
 .name { font-weight: 500; overflow-wrap: anywhere; }

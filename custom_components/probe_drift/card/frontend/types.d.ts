@@ -106,6 +106,8 @@ export interface Run {
   number: number;
   count: number;
   title: Phrase | null;
+  /** The points that have been taken, while another is awaited. */
+  measured: Phrase[];
   text: Phrase[];
   details: Phrase[];
   tone: "good" | "doubt" | "bad" | null;

@@ -39,6 +39,9 @@ export const translation = (path) => texts[`component.probe_drift.${path}`] ?? "
 export const fill = (text, values) =>
   text.replace(/\} (?=%|\{unit\})/g, "}\u00a0").replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
 
+/** The language of the words: English, for a profile whose own language has no translation. */
+export const language = () => say("language") || "en";
+
 /** Return one of the card's own texts. @type {(key: string, values?: Record<string, string>) => string} */
 export const say = (key, values = {}) => fill(translation(`common.card_${key}`), values);
 
