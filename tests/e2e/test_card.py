@@ -10,16 +10,21 @@ from playwright.async_api import expect
 
 from custom_components.probe_drift.probes.alarm_state import GLITCH
 from demo.client import Client
+from demo.configuration import INTEGRATION, ROOT
 from demo.dashboard import CARD
 from demo.owner import list_probes
 
-from .cards import DASHBOARD, MARKUP, PHONE, PROBES, feed, fish_room, open_phone, show_cards
+from .cards import DASHBOARD, MARKUP, PHONE, PROBES, feed, fish_room, open_phone, show_cards, visit
 
 DESK = {"width": 1280, "height": 900}
+TRANSLATIONS = ROOT / INTEGRATION / "translations"
 SUBSCRIBE = "probe_drift/subscribe"
 HASS = "document.querySelector('home-assistant').hass"
 # A run lasts as long as its alarm, so nothing may wait for it.
 RUN = f"entity_id => void {HASS}.callService('automation', 'trigger', {{entity_id}})"
+ALL_TEXT = """cards => cards.flatMap((card) => [...card.querySelectorAll("*")]).flatMap((each) => [
+    each.title, each.ariaLabel, ...[...each.childNodes].map((node) => node.nodeValue),
+]).join(" ")"""
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +52,20 @@ async def show(instance, page, console_errors):
     await feed(instance.client, 80)
     yield lambda *cards: show_cards(instance, page, *cards)
     assert console_errors == []
+
+
+@pytest.fixture
+async def set_profile(instance):
+    async def choose(**choices):
+        usual = {"language": "en", "number_format": "language", "time_format": "language", "date_format": "language"}
+        await instance.client.command("frontend/set_user_data", key="language", value=usual | choices)
+
+    yield choose
+    await choose()
+
+
+async def overflow(cards):
+    return await cards.evaluate_all("cards => Math.max(...cards.map((card) => card.scrollWidth - card.clientWidth))")
 
 
 async def test_a_probe_shows_its_oxygen_and_never_an_old_value(instance, page, show, screenshot):
@@ -100,7 +119,7 @@ async def test_low_oxygen_leads_the_card_and_the_list_and_outlasts_the_value(ins
         await asyncio.sleep(GLITCH)
         await feed(instance.client, 79)
         await expect(status).to_have_text("Low oxygen")
-        await expect(cards.last.locator(".name")).to_have_text(["Pond", MARKUP, "Sump"])
+        await expect(cards.last.locator(".name")).to_have_text(["Pond", MARKUP, "Sump", "Fouled"])
         await screenshot("low")
         await feed(instance.client, "unavailable")
         await expect(cards.first).to_contain_text(re.compile("Low oxygen.*shown it recover.*Signal unavailable"))
@@ -113,9 +132,9 @@ async def test_low_oxygen_leads_the_card_and_the_list_and_outlasts_the_value(ins
 async def test_the_list_puts_who_is_due_first_and_names_stay_text(show, screenshot):
     cards = await show({}, {"probe": MARKUP}, {"probe": "Sump", "title": MARKUP, "plot": "baseline"})
     everyone, new, sump = cards.nth(0), cards.nth(1), cards.nth(2)
-    await expect(everyone.locator(".name")).to_have_text([MARKUP, "Sump", "Pond"])
+    await expect(everyone.locator(".name")).to_have_text([MARKUP, "Sump", "Fouled", "Pond"])
     await expect(everyone.locator(".when")).to_have_text(
-        ["Due now", re.compile(r"Due \d+ days ago"), re.compile(r"in \d+ days")]
+        ["Due now", re.compile(r"Due \d+ days ago"), re.compile("Due .* ago"), re.compile(r"in \d+ days")]
     )
     await expect(new).to_contain_text(re.compile("no value until the probe has been calibrated.*after its first"))
     await expect(sump.get_by_role("heading")).to_have_text(MARKUP)
@@ -124,6 +143,15 @@ async def test_the_list_puts_who_is_due_first_and_names_stay_text(show, screensh
     await expect(sump.locator(".drift .tip")).to_contain_text(re.compile(r"15\.0+ ± .* mV" + re.escape(MARKUP)))
     await expect(cards.locator("img, b")).to_have_count(0)
     await screenshot("cards")
+
+
+async def test_a_probe_that_the_watch_has_caught_says_why_and_does_not_look_fine(show, screenshot):
+    cards = await show({"probe": "Fouled"}, {})
+    reason = re.compile(r"It has read 1[456].% lower than usual since \w+day\. Check it in air\.")
+    await expect(cards).to_contain_text([reason, reason])
+    await expect(cards.first.locator(".status")).to_have_class("status warning")
+    await expect(cards.first).to_contain_text("Either the probe or the water has changed")
+    await screenshot("caught")
 
 
 async def test_the_keyboard_reaches_the_plot_and_the_button(instance, page, show):
@@ -154,7 +182,7 @@ async def test_it_fits_a_phone_and_answers_a_tap(page, show, screenshot):
     await page.set_viewport_size({"width": 320, "height": 1100})
     await page.emulate_media(color_scheme="dark")
     cards = await show({"probe": "Pond"}, {})
-    await expect(cards.locator(".name")).to_have_count(3)
+    await expect(cards.locator(".name")).to_have_count(len(PROBES))
     await expect(cards.first).to_have_css("background-color", "rgb(28, 28, 28)")
     box = await cards.locator(".maintenance path").bounding_box()
     touch = await page.context.new_cdp_session(page)
@@ -163,22 +191,52 @@ async def test_it_fits_a_phone_and_answers_a_tap(page, show, screenshot):
     await touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     await screenshot("phone")
     await expect(cards.locator(".drift .tip")).to_contain_text("Cleaned")
-    assert await cards.evaluate_all("cards => cards.map((card) => card.scrollWidth - card.clientWidth)") == [0, 0]
+    assert await overflow(cards) == 0
 
 
-async def test_numbers_and_dates_follow_the_profile(instance, show):
-    async def set_profile(**choices):
-        usual = {"language": "en", "number_format": "language", "time_format": "language", "date_format": "language"}
-        await instance.client.command("frontend/set_user_data", key="language", value=usual | choices)
+async def test_a_language_without_a_translation_gets_whole_english_sentences_and_its_own_numbers(show, set_profile):
+    card = await show({"probe": "Fouled"})
+    await set_profile(number_format="decimal_comma", time_format="12")
+    await expect(card).to_contain_text(re.compile(r"5,\d\d mg/L.*\d:\d\d\s[AP]M"))
+    await set_profile(language="fi", time_format="24")
+    await expect(card).to_contain_text(re.compile(r"5,\d\d mg/L.*since \w+day.*was due \d+ \w+ ago.*, \d+\.\d\d"))
 
-    await set_profile(language="de", time_format="24")
-    try:
-        card = await show({"probe": "Pond"})
-        await expect(card).to_contain_text(re.compile(r"6,61 mg/L.*in \d+ Tagen\d+\. \w+.*, \d\d:\d\d"))
-        await set_profile(number_format="decimal_comma", time_format="12")
-        await expect(card).to_contain_text(re.compile(r"6,61 mg/L.*in \d+ days.*\d:\d\d\s[AP]M"))
-    finally:
-        await set_profile()
+
+@pytest.mark.parametrize("language", sorted(path.stem for path in TRANSLATIONS.glob("*.json")))
+async def test_each_translation_is_shown_and_fits_a_phone(page, show, set_profile, screenshot, language):
+    words = json.loads((TRANSLATIONS / f"{language}.json").read_text())["common"]
+    await set_profile(language=language)
+    cards = await show({"probe": "Pond"}, {})
+    number = await page.evaluate("language => (6.61).toLocaleString(language)", language)
+    days = await page.evaluate("language => new Intl.RelativeTimeFormat(language).format(77, 'day')", language)
+    due = re.escape(words["card_next_due"].format(when=days)).replace("77", r"\d+")
+    await expect(cards.first).to_contain_text(re.compile(f"{re.escape(number)} mg/L.*{due}"))
+    await screenshot("card")
+    assert await overflow(cards) == 0
+
+
+async def test_no_word_bypasses_the_translations_and_english_fills_a_gap(instance, show, set_profile, screenshot):
+    async def latin(cards):
+        await screenshot(str(len(seen)))
+        texts = await cards.evaluate_all(ALL_TEXT)
+        seen.append(set(re.findall("[A-Za-z]{2,}", texts.replace(MARKUP, ""))) - {*PROBES, "mg", "mV"})
+
+    async def step(**fields):
+        await instance.client.call("probe_drift.calibrate", {"device_id": sump.device_id, **fields})
+
+    seen, sump = [], (await list_probes(instance.client))["Sump"]
+    await set_profile(language="el")
+    cards = await show({"probe": "Sump"}, {"probe": "Fouled"}, {})
+    await expect(cards.locator(".details p")).to_have_count(2)
+    await expect(cards.locator("h2").last).to_have_text("προβεσ")
+    await cards.nth(1).locator(".drift").press("End")
+    await latin(cards)
+    for fields, shown in [({"step": "start"}, "input"), ({"step": "measure", "signal": 1100}, ".notice.warning")]:
+        await step(**fields)
+        await expect(cards.first.locator(f".run {shown}")).to_be_visible()
+        await latin(cards.first)
+    await step(step="back_in_water")
+    assert seen == [{"Week"}, set(), set()]
 
 
 async def test_an_error_limit_out_of_reach_is_explained(instance, show, screenshot):
@@ -258,7 +316,7 @@ async def test_a_hidden_page_forgets_its_values(instance, page, show):
 async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, show, screenshot, console_errors):
     await page.set_viewport_size(DESK)
     await show()
-    await page.goto(f"/{DASHBOARD}/0?edit=1")
+    await visit(page, f"/{DASHBOARD}/0?edit=1")
     await page.get_by_role("button", name="Add card").click()
     await page.get_by_role("tab", name="By card").click()
     await page.locator("hui-card-picker").get_by_role("textbox").or_(page.get_by_role("searchbox")).fill("Probe Drift")
@@ -283,6 +341,7 @@ async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, sho
     saved = await instance.client.command("lovelace/config", url_path=DASHBOARD)
     sump = (await list_probes(instance.client))["Sump"].device_id
     assert saved["views"][0]["cards"] == [{"type": CARD, "device_id": sump, "plot": "baseline", "title": "Filter"}]
+    await page.get_by_role("button", name="Done").click()
     # The previews of Home Assistant's own picture cards are on the internet, which this browser cannot reach.
     console_errors[:] = [error for error in console_errors if "/stub_config/" not in error]
 
@@ -290,15 +349,9 @@ async def test_the_picker_lists_it_and_the_editor_changes_it(instance, page, sho
 async def test_a_wrong_option_or_a_missing_probe_is_named(page, show):
     card = await show({"device_id": "nothing"}, {"plot": "oxygen"})
     await expect(card).to_contain_text("This probe no longer exists")
-    await page.goto(f"/{DASHBOARD}/0?edit=1")
+    await visit(page, f"/{DASHBOARD}/0?edit=1")
     await expect(page.locator("hui-error-card")).to_contain_text("plot must be sensitivity or baseline")
-
-
-async def test_a_repair_opens_the_wizard(page, show, dialog):
-    await page.goto("/config/repairs")
-    await page.get_by_text("Sump is due for calibration").dispatch_event("click")
-    await dialog.press("Calibrate")
-    await dialog.sees("Calibrate in air and zero solution", "from-the-repair")
+    await page.get_by_role("button", name="Done").click()
 
 
 @pytest.mark.parametrize(
@@ -312,7 +365,7 @@ async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screensho
     use = {"path": f"probe_drift/{blueprint}.yaml", "input": inputs}
     await client.request("POST", path, {"alias": blueprint, "use_blueprint": use})
     await client.wait_for_state(f"automation.{blueprint}")
-    await page.goto(f"/config/automation/edit/{blueprint}")
+    await visit(page, f"/config/automation/edit/{blueprint}")
     await expect(page.get_by_text(label, exact=True)).to_be_visible()
     await screenshot(blueprint)
     if inputs:
@@ -322,15 +375,25 @@ async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screensho
     await page.evaluate(RUN, f"automation.{blueprint}")
     await page.get_by_text("Notifications", exact=True).first.dispatch_event("click")
     await expect(page.locator("notification-drawer")).to_contain_text(told)
+    await page.keyboard.press("Escape")
     await client.request("DELETE", path)
 
 
-async def test_it_waits_for_an_answer_and_tries_again_after_a_refusal(page, show, screenshot):
+async def test_a_repair_opens_the_wizard(page, show, dialog):
+    await visit(page, "/config/repairs")
+    await page.get_by_text("Sump is due for calibration").dispatch_event("click")
+    await dialog.press("Calibrate")
+    await dialog.sees("Calibrate in air and zero solution", "from-the-repair")
+
+
+async def test_it_tries_again_after_a_refusal_and_puts_an_unwatched_probe_first(instance, page, show, screenshot):
     held = asyncio.Queue()
     holding = True
 
     def intercept(socket):
         server = socket.connect_to_server()
+        # A real probe takes ten minutes to count as unwatched.
+        server.on_message(lambda text: socket.send(re.sub(r'("name":"Pond".*?"unwatched":)false', r"\1true", text)))
         socket.on_message(
             lambda text: held.put_nowait((server, text)) if holding and SUBSCRIBE in text else server.send(text)
         )
@@ -348,3 +411,9 @@ async def test_it_waits_for_an_answer_and_tries_again_after_a_refusal(page, show
     while not held.empty():
         server.send(held.get_nowait()[1])
     await expect(card).to_contain_text("80.0 %")
+
+    cards = await show({"probe": "Pond"}, {})
+    await feed(instance.client, "unavailable")
+    await expect(cards.first).to_contain_text(re.compile("Not watched.*could go unnoticed.*Signal unavailable"))
+    await expect(cards.last.locator("li").first).to_contain_text(re.compile("Pond.*Not watched"))
+    await screenshot("unwatched")

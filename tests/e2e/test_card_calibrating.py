@@ -170,7 +170,7 @@ async def test_an_interrupted_point_ends_in_the_same_calibration(instance, phone
     await phone.sees("Step 1 of 2.*moist air", "air")
     probe.move("air")
     await phone.press("Measure")
-    await phone.sees("Step 2 of 2.*Put the probe in zero solution", "zero")
+    await phone.sees("air point is measured.*Step 2 of 2.*Put the probe in zero solution", "zero")
 
     probe.ration = 0
     await phone.press("Measure")
@@ -202,15 +202,20 @@ async def test_an_electrode_is_calibrated_from_the_list_in_buffers_colder_than_i
     await phone.press("Calibrate Reef")
     await expect(phone.card.locator(".run .primary")).to_have_text("Calibrate in two buffers")
     await phone.press("Calibrate in two buffers")
-    await phone.card.get_by_role("spinbutton", name="Temperature").fill("18")
-    for number, buffer in enumerate(("7.00", "4.01"), 1):
-        await phone.sees(f"Step {number} of 2.*in a buffer", "buffer")
-        electrode.move(buffer, temperature=18)
+    temperature = phone.card.get_by_role("textbox", name="Temperature")
+    await temperature.fill("185")
+    await phone.press("pH 7.00")
+    await phone.sees("Type the temperature as a number from -2.5 °C to 45.0 °C", "mistyped")
+    await temperature.fill("18,5")
+    for buffer, step in [("7.00", "Step 1"), ("4.01", "pH 7.00 is measured.Step 2")]:
+        await phone.sees(f"{step} of 2.*in a buffer", "buffer")
+        electrode.move(buffer, temperature=18.5)
         await phone.press(f"pH {buffer}")
-    await phone.sees(r"Good\..*Temperature used: 18.*Slope: 0\.2\d+ ± ", "verdict")
+    await phone.sees(r"Good\..*Temperature used: 18\.5.*Slope: 0\.2\d+ ± ", "verdict")
     await phone.press("Save")
+    await expect(phone.card.locator("li").first).to_contain_text(re.compile("Reef.*Put the probe back"))
     electrode.move("tank")
     await phone.press("It is back in the water")
     await show_cards(instance, phone.page, {"probe": "Reef"})
     await phone.sees(r"pH8\.(19|20|21)± 0\.0\d.*Slope at 100 %.*Offset moved by 0.mV", "tank")
-    assert [point["temperature"] for point in (await saved(instance, "Reef"))[0]["points"]] == [18, 18]
+    assert [point["temperature"] for point in (await saved(instance, "Reef"))[0]["points"]] == [18.5, 18.5]
