@@ -1,0 +1,1 @@
+"""Whether the alarm goes off when it should, and only then."""
