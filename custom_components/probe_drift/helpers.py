@@ -56,7 +56,7 @@ def say(hass: HomeAssistant, words: Phrase, *, markdown: bool = True) -> str:
     """Return a phrase in the home's language, as Markdown or as plain text."""
     escape = as_text if markdown else str
     values = {
-        name: local_time(value["date"]).split()[0]
+        name: _spoken_date(hass, value["date"])
         if isinstance(value, dict)
         else escape(f"{value:g}" if isinstance(value, float) else str(value))
         for name, value in words["values"].items()
@@ -64,6 +64,13 @@ def say(hass: HomeAssistant, words: Phrase, *, markdown: bool = True) -> str:
     category, _, key = words["key"].partition(".")
     text = translate(hass, category, key, values)
     return text if markdown else text.replace("**", "")
+
+
+def _spoken_date(hass: HomeAssistant, time: float) -> str:
+    day, months = dt_util.as_local(dt_util.utc_from_timestamp(time)), translate(hass, "common", "months").split()
+    return translate(
+        hass, "common", "date", {"day": str(day.day), "month": months[day.month - 1], "year": str(day.year)}
+    )
 
 
 def as_text(text: str) -> str:

@@ -37,7 +37,9 @@ async def measure_in_air(dialog, probe):
     await dialog.press("Measure")
     await expect(dialog.box.locator("ha-progress-ring")).to_be_visible()
     async with asyncio.timeout(5 * PATIENCE):
-        shown, _ = await asyncio.gather(dialog.box.evaluate(WATCH_PROGRESS), dialog.sees("Step 1 of 1", "measuring"))
+        shown, _ = await asyncio.gather(
+            dialog.box.evaluate(WATCH_PROGRESS), dialog.sees("Keep the probe still", "measuring")
+        )
     # The ring grows, and neither goes back nor gives way to a spinner before the end.
     percents = list(dropwhile(lambda percent: percent is None, reversed(shown)))
     assert None not in percents
@@ -68,7 +70,7 @@ async def test_from_nothing_to_a_corrected_value(instance, page, dialog, console
         await client.wait_for_state("sensor.koi_pond_status", lambda state: state["state"] == "uncalibrated")
         await dialog.press("Calibrate now, in air You need")
         await measure_in_air(dialog, probe)
-        await expect(dialog.box.get_by_text(re.compile(r"Sensitivity: 0\.01\d+ ± 0\.\d+ V"))).to_be_visible()
+        await expect(dialog.box.get_by_text(re.compile(r"Sensitivity: 1\d\.\d+ ± 0\.\d+ mV"))).to_be_visible()
         assert (await client.state(SATURATION))["state"] == "unknown"
         await dialog.save_and_put_back(probe)
 

@@ -142,7 +142,7 @@ class PointSteps(ProbeFlowBase, ABC):
         number, count = progress(run)
         return {
             "probe": as_text(calibrator.probe.name),
-            "progress": say(self.hass, phrase("step_of", number=number, count=count)),
+            "progress": f"**{say(self.hass, phrase('step_of', number=number, count=count))}.** " if count > 1 else "",
             "text": " ".join(say(self.hass, each) for each in text),
             "details": "\n".join(f"- {say(self.hass, each)}" for each in details),
         }

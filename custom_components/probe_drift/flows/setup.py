@@ -1,5 +1,6 @@
 """Adding a probe, and changing its settings or its source."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -33,11 +34,11 @@ from ..probes.probe import Probe
 from ..probes.recording import recording_time
 from ..probes.sampling import methods_of
 from ..probes.units import signal_factor
-from ..storage.logbook import adding
+from ..storage.logbook import adding, scaling_pressures
 from .base import Input, ProbeFlowBase
 from .channels import Channels
 from .fields import choice
-from .water import async_with_water, water_fields, water_values, with_earlier
+from .water import async_with_water, barometer_correction, water_fields, water_values, with_earlier
 
 CONF_SCALE: Final = "scale"
 SCALE_SAME: Final = "same"
@@ -95,9 +96,11 @@ class SetupSteps(ProbeFlowBase):
         if user_input is not None:
             self._data, self._new_channel = user_input, user_input[CONF_CHANNEL]
         quantity = self._quantity
+        least = len(quantity.methods[quantity.first_method])
+        enough = [each for each in methods_of(quantity, line_known=False) if len(quantity.methods[each]) >= least]
         return self.async_show_menu(
             step_id="added",
-            menu_options=[*methods_of(quantity, line_known=False), "later"],
+            menu_options=[*enough, "later"],
             description_placeholders={
                 "alarm": say(self.hass, phrase(f"added_{quantity.name}")),
                 "blueprints": BLUEPRINTS_PAGE,
@@ -187,7 +190,8 @@ class SetupSteps(ProbeFlowBase):
             fields[probatio.Required(CONF_PAST, default=PAST_CORRECTION)] = choice(
                 (PAST_CORRECTION, PAST_CHANGE), CONF_PAST
             )
-        return self._form("water", fields, values=values, error=error, last_step=True)
+        why = say(self.hass, phrase(f"water_{self._quantity.name}"))
+        return self._form("water", fields, values=values, error=error, last_step=True, why=why)
 
     @property
     def _quantity(self) -> Quantity:
@@ -249,7 +253,8 @@ class SetupSteps(ProbeFlowBase):
             job = MaintenanceRecord(id=ulid_now(), time=recording_time(probe), kind=MaintenanceKind.NEW_SCALE)
             await probe.logbook.async_amend(adding(job))
         elif probe.logbook.log.calibrations:
-            await probe.logbook.async_amend(adding())
+            factor = barometer_correction(probe, self._data) if self._correction else 1.0
+            await probe.logbook.async_amend(scaling_pressures(math.inf, factor) if factor != 1 else adding())
         self._data = with_earlier(probe, self._data, await self._async_channels(), correction=self._correction)
 
     @property

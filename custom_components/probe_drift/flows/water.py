@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
+from operator import attrgetter
 from typing import Any, Final
 
 import probatio
@@ -22,7 +23,7 @@ from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..const import CONF_CHANNEL
 from ..coordinator import read_entity
-from ..engine.inputs.validity import PRESSURE_RANGE, SALINITY_RANGE, plausible_temperature
+from ..engine.inputs.validity import ATMOSPHERE, PRESSURE_RANGE, SALINITY_RANGE, plausible_temperature
 from ..helpers import refusal, translate
 from ..probes.conditions import Surroundings
 from ..probes.config import (
@@ -211,6 +212,15 @@ def with_earlier(probe: Probe, data: Mapping[str, Any], channels: Channels, *, c
         if spans:
             new[name] = {**new.get(name, {}), CONF_EARLIER: [span._asdict() for span in spans]}
     return new
+
+
+def barometer_correction(probe: Probe, data: Mapping[str, Any]) -> float:
+    """Return the factor on what a barometer has read, now that the owner says otherwise of its being at sea level."""
+    before, source = probe.config.sources.get(CONF_PRESSURE), ConditionSource.from_data(data.get(CONF_PRESSURE, {}))
+    sensor = attrgetter("origin", "channel", "entity_id")
+    if before is None or not source.measured or sensor(before) != sensor(source):
+        return 1.0
+    return float((probe.inputs.surroundings.home_pressure / ATMOSPHERE) ** (source.sea_level - before.sea_level))
 
 
 def _check_neighbour(hass: HomeAssistant, config: ProbeConfig, entity_id: str) -> None:

@@ -17,7 +17,7 @@ from ..probes.probe import Probe
 from ..probes.recording import checked_note
 from ..probes.run import Outcome, Run, Step
 from ..probes.sampling import methods_of, usual_points
-from ..probes.view import may_own_up, redoable, words
+from ..probes.view import may_own_up, redoable, saved_words, words
 from .base import Input
 from .fields import choice
 from .points import CONF_NOTE, Act, PointSteps
@@ -34,7 +34,9 @@ class WizardSteps(PointSteps):
         run, self._revision = calibrator.run, calibrator.revision
         if run is None or run is not self._run:
             outcome = self._run.outcome if self._run else Outcome.NOTHING
-            text = " ".join(say(self.hass, each) for each in words(calibrator)[0])
+            # The screen before has given the verdict.
+            told = saved_words(calibrator) if self._run and self._run.step is Step.PUT_BACK else []
+            text = " ".join(say(self.hass, each) for each in words(calibrator)[0] if each not in told)
             return self.async_abort(reason=outcome.value, description_placeholders={"text": text})
         calibrator.attendant = self.flow_id
         if calibrator.rewired and run.points:

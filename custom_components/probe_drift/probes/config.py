@@ -12,6 +12,7 @@ from ..engine.probe_model import Compensation
 from ..engine.quantities import QUANTITIES
 from ..engine.quantity import Quantity
 from ..storage.stand_ins import Span
+from .units import signal_factor
 
 CONF_UNIT: Final = "unit"
 CONF_VALUE: Final = "value"
@@ -39,6 +40,7 @@ DEFAULT_STALE_AFTER: Final = 60.0
 PROBE_TYPES: Final[Mapping[str, Quantity]] = {
     probe_type: quantity for quantity in QUANTITIES.values() for probe_type in quantity.probe_types
 }
+_SPELLINGS: Final = ("V", "mV", "µV", "A", "mA", "µA")
 
 
 class Origin(StrEnum):
@@ -135,6 +137,11 @@ class ProbeConfig:
     def channels(self) -> tuple[str, ...]:
         """Return every channel that the probe needs from its source."""
         return (self.channel, *(source.channel for source in self.sources.values() if source.channel is not None))
+
+    @property
+    def standard_unit(self) -> str | None:
+        """Return the unit as the engine spells it, which knows a current loop or a converter's range by that."""
+        return next((each for each in _SPELLINGS if self.unit and signal_factor(self.unit, each) == 1), self.unit)
 
     @property
     def needs_temperature(self) -> bool:

@@ -23,7 +23,8 @@ def verdict(judgement: Judgement, quantity: Quantity, *, saved: bool) -> list[Ph
             said.append(phrase(f"surprising_{quantity.name}", deviation=f"{review.deviation or 0:+.1f} %"))
     if review.check:
         said += (_error(name, error, quantity) for name, error in zip(("read", "held"), review.check, strict=True))
-    if judgement.tank and not saved:
+    # A doubt about what the tank would read has given that reading.
+    if judgement.tank and not saved and not any(each.key.startswith("tank_unusual") for each in review.doubts):
         key = "verdict_unmoved" if judgement.unmoved else "verdict_tank"
         said.append(phrase(key, reading=reading_text(judgement.tank, quantity)))
     if judgement.health:
@@ -34,9 +35,10 @@ def verdict(judgement: Judgement, quantity: Quantity, *, saved: bool) -> list[Ph
 
 
 def coefficients(review: Review, quantity: Quantity, unit: str | None) -> list[Phrase]:
-    """Return the fitted line with its standard errors."""
+    """Return the fitted line with its standard errors. Volts would be mostly zeros."""
+    factor, unit = (1000, "mV") if unit == "V" else (1, unit)
     return [
-        phrase(f"{name}_{quantity.name}", value=f"{_with_error(value, error)} {unit or ''}".strip())
+        phrase(f"{name}_{quantity.name}", value=f"{_with_error(factor * value, factor * error)} {unit or ''}".strip())
         for name, value, error in (
             ("sensitivity", review.sensitivity, review.sensitivity_se),
             ("baseline", review.baseline, review.baseline_se),
@@ -68,9 +70,8 @@ def water_changed(departure: Departure, quantity: Quantity) -> Phrase:
 def reading_text(estimate: Estimate, quantity: Quantity) -> str:
     """Return a value in each of its quantity's units."""
     values = zip(quantity.outputs, (estimate.value, estimate.concentration), strict=False)
-    return ", ".join(
-        f"{value:.{output.digits}f} {output.unit or quantity.units[0]}" for output, value in values if value is not None
-    )
+    numbers = [(f"{value:.{output.digits}f}", output.unit) for output, value in values if value is not None]
+    return ", ".join(f"{number} {unit}" if unit else f"{quantity.units[0]} {number}" for number, unit in numbers)
 
 
 def _error(name: str, error: float, quantity: Quantity) -> Phrase:
@@ -102,4 +103,4 @@ def _digits(quantity: Quantity) -> int:
 def _with_error(value: float, error: float) -> str:
     """Return value ± error, both to the error's second digit."""
     decimals = max(0, 1 - math.floor(math.log10(error or 1e-6)))
-    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+    return f"{value:z.{decimals}f} ± {error:.{decimals}f}"

@@ -60,7 +60,7 @@ async def test_a_step_makes_the_probe_due_and_says_why(home, hass_ws_client, fac
     assert 1 < margin(probe) / abs(probe.saturation - tank(0.0)) < 1.5
 
     dialog = await Dialog.repair(home.hass, "unusual_reading", probe)
-    assert f"% {side} than usual since 2027-02-27. Check it in air." in dialog.text
+    assert f"% {side} than usual since 27 February 2027. Check it in air." in dialog.text
     assert size_in(dialog.text) == pytest.approx(100 * abs(factor - 1), abs=3)
     assert (await snapshot(probe, hass_ws_client))["departure"] == {
         "size": pytest.approx(100 * (factor - 1), abs=3),

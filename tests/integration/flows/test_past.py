@@ -158,3 +158,14 @@ async def test_a_first_thermometer_or_barometer_does_not_move_the_reading(home, 
     await home.set("sensor.new", value, unit)
     await change(probe, past, **{"temperature": {}, name: {"source": "entity", "entity_id": "sensor.new"}})
     assert probe.saturation == pytest.approx(80, abs=0.1)
+
+
+@pytest.mark.parametrize(("past", "saturation"), [("correction", 80), ("change", 96.4)])
+async def test_a_barometer_can_have_been_at_sea_level_all_along(home, past, saturation):
+    await home.hass.config.async_update(elevation=1500)
+    await home.set("sensor.weather", 1013, "hPa")
+    weather = {"source": "entity", "entity_id": "sensor.weather"}
+    probe = await home.add_sensor_probe("Pond", 1203, pressure=weather)
+    await probe.record(air=[1500], zero=[15])
+    await change(probe, past, pressure=weather | {"sea_level": True})
+    assert probe.saturation == pytest.approx(saturation, abs=0.3)

@@ -131,7 +131,7 @@ async def test_adding_one_leads_to_two_buffers(home):
     await dialog.submit(channel="sensor.reef_raw", name="Reef", probe_type="ph_board")
     assert list(dialog.fields) == ["temperature", "advanced"]
     added = await (await dialog.submit(temperature={}, advanced={})).follow()
-    assert added.menu[0] == "calibrate_buffers"
+    assert added.menu == ["calibrate_buffers", "later"]
     assert "Step 1 of 2" in (await added.choose("calibrate_buffers")).text
 
 

@@ -1,8 +1,10 @@
 """What the owner is told of a calibration, of the correction's record, and of the probe's response time."""
 
 import re
+from datetime import datetime
 
 import pytest
+from homeassistant.util import dt as dt_util
 
 from simulator import Probe as SimulatedProbe
 from simulator import Tank
@@ -34,7 +36,8 @@ async def test_the_verdict_says_how_far_off_the_probe_was_with_and_without_corre
     assert message.startswith("The calibration is saved. Good.")
     assert "it would have been 3 % low" in message
     assert "The membrane is at 87 %" in message
-    assert f"Next due {probe.state('next_calibration')[:7]}" in message
+    due = dt_util.as_local(datetime.fromisoformat(probe.state("next_calibration")))
+    assert f"Next due {due.day} {due:%B %Y}." in message
     assert "Drift correction helps on this probe" in (await probe.open()).text
 
 
