@@ -148,7 +148,7 @@ def _take_upload(hass: HomeAssistant, file_id: str) -> bytes | None:
     try:
         with process_uploaded_file(hass, file_id) as path, path.open("rb") as file:
             # One byte more than the reader takes is enough for it to refuse.
-            return file.read(MAX_LOG_BYTES + 1)
+            return file.read(min(path.stat().st_size, MAX_LOG_BYTES + 1))
     except OSError, ValueError:
         return None
 

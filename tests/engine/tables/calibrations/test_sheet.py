@@ -7,7 +7,7 @@ import pytest
 
 from probe_drift.oxygen.kinds import PointKind
 from probe_drift.records import Coefficients, Conditions, MaintenanceKind, ProbeLog
-from probe_drift.tables import Dialect, merge, read_log, read_log_as
+from probe_drift.tables import Dialect, new_records, read_log, read_log_as
 
 from ..reading import refusal, said, utc
 
@@ -70,8 +70,8 @@ def test_services_notes_and_rows_that_hold_nothing_new():
 
 def test_importing_again_adds_only_what_is_new():
     known = sheet(DIARY).log
-    assert merge(known, sheet(DIARY.replace("bubbles", "reworded")).log).new == ProbeLog()
-    (added,) = merge(known, sheet(DIARY + "2024-07-05,1570,,,,,\n").log).new.calibrations
+    assert new_records(known, sheet(DIARY.replace("bubbles", "reworded")).log) == ProbeLog()
+    (added,) = new_records(known, sheet(DIARY + "2024-07-05,1570,,,,,\n").log).calibrations
     assert signals(added) == {"air": 1570}
 
 

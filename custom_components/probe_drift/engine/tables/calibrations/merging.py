@@ -51,6 +51,11 @@ def merge(existing: ProbeLog, imported: ProbeLog) -> Merge:
     return Merge(as_log(named(record, taken) for record in new), tuple(corrects), tuple(alike))
 
 
+def new_records(existing: ProbeLog, imported: ProbeLog) -> ProbeLog:
+    """Return only the records that a probe lacks."""
+    return merge(existing, imported).new
+
+
 def named(record: Record, taken: Container[str] = ()) -> Record:
     """Return a record with an id that is not taken: its own, or one made from what was observed."""
     while not record.id or record.id in taken:
