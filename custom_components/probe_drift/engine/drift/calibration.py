@@ -73,9 +73,14 @@ class Calibration:
         object.__setattr__(self, "covariance", max(-limit, min(limit, self.covariance)))
 
 
+def signal_variance(baseline_var: Number, sensitivity_var: Number, covariance: Number, level: Number) -> Number:
+    """Return var(b₀ + b₁·level) = var(b₀) + 2·level·cov(b₀, b₁) + level²·var(b₁)."""
+    return baseline_var + level * (2 * covariance + level * sensitivity_var)
+
+
 def span_variance(baseline_se: Number, sensitivity_se: Number, covariance: Number, span: Number) -> Number:
-    """Return the variance of the signal at the span, b₀ + b₁·span. Only rounding could make it negative."""
-    return abs(baseline_se**2 + 2 * span * covariance + (span * sensitivity_se) ** 2)
+    """Return the variance of a calibration's signal at its span. Only rounding could make it negative."""
+    return abs(signal_variance(baseline_se**2, sensitivity_se**2, covariance, span))
 
 
 def regress(

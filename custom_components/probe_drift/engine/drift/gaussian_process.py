@@ -38,7 +38,14 @@ class Kernel:
 
 
 class GaussianProcess:
-    """The posterior given `values` with variances `noise`, about a prior mean that is the mean of the values."""
+    """The posterior given `values` y with variances `noise`, each shaped (n,), about their mean μ.
+
+    With L·Lᵀ = K + diag(noise), and k the covariances between the n times and a new one, the value there has
+
+        mean = μ + (L⁻¹k)ᵀ·L⁻¹(y − μ)        variance = the kernel's − |L⁻¹k|²
+
+    See Rasmussen and Williams, Gaussian Processes for Machine Learning (2006), algorithm 2.1.
+    """
 
     def __init__(self, times: Floats, values: Floats, noise: Floats, kernel: Kernel) -> None:
         self.kernel = kernel

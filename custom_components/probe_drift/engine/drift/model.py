@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .calibration import Calibration, Number
+from .calibration import Calibration, Number, signal_variance
 from .priors import Priors
 from .segments import Floats, Indices, Segments
 
@@ -133,10 +133,10 @@ class DriftModel(ABC):
 
 
 def _invert(raw: Number, moments: Moments[Number]) -> tuple[Number, Number]:
-    """Return y = (raw − b0) / b1 and, to first order, its variance."""
+    """Return y = (raw − b₀) / b₁ and, to first order, its variance: that of the signal at y, over b₁²."""
     baseline, sensitivity, baseline_var, sensitivity_var, covariance = moments
     value = (raw - baseline) / sensitivity
-    return value, (baseline_var + value * (2 * covariance + value * sensitivity_var)) / sensitivity / sensitivity
+    return value, signal_variance(baseline_var, sensitivity_var, covariance, value) / sensitivity / sensitivity
 
 
 def _floats(values: ArrayLike, name: str) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..drift.calibration import Calibration
+from ..drift.calibration import Calibration, signal_variance
 from ..inputs.validity import has_sentinel
 from ..records import Coefficients, Point
 from ..refusals import refusal
@@ -26,7 +26,7 @@ _SMALLEST, _LARGEST = 1e-30, 1e30
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class MeanPoint:
     """A point's mean signal against its level, which includes the `response` at its conditions."""
 
     point: Point
@@ -61,7 +61,7 @@ class Line(NamedTuple):
 
     def variance_at(self, level: float) -> float:
         """Return the variance of the signal at a level."""
-        return self.baseline_variance + level * (2 * self.covariance + level * self.slope_variance)
+        return signal_variance(self.baseline_variance, self.slope_variance, self.covariance, level)
 
     def calibration(self, time: float, span: float) -> Calibration:
         """Return the line as a calibration that measured both coefficients."""
@@ -87,7 +87,7 @@ def stated_reference(point: Point) -> float:
     return point.reference
 
 
-def fit_line(readings: Sequence[Reading], full_scale: float) -> Line:
+def fit_line(readings: Sequence[MeanPoint], full_scale: float) -> Line:
     """Fit readings, lowest level first, whose first and last signals differ. `full_scale` is a level.
 
     This is least squares with the weights 1 / (signal's variance + slope² × level's variance), which is Orear's (1982)

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..drift.calibration import Calibration
-from ..fitting.lines import LEAST_ERRORS_APART, Z95, Reading, fit_line, from_coefficients, mean_signal, stated_reference
+from ..fitting.lines import (
+    LEAST_ERRORS_APART,
+    Z95,
+    MeanPoint,
+    fit_line,
+    from_coefficients,
+    mean_signal,
+    stated_reference,
+)
 from ..fitting.replay import Derived, Replay
 from ..fitting.setting import Setting
 from ..records import CalibrationRecord, Point
@@ -77,7 +85,7 @@ class OxygenReplay(Replay[Membrane]):
             [r.point.conditions for r in upper], setting, setting.per_degree() + _SOLUBILITY_PER_DEGREE * in_milligrams
         )
 
-    def _through_zero(self, time: float, readings: Sequence[Reading]) -> Calibration:
+    def _through_zero(self, time: float, readings: Sequence[MeanPoint]) -> Calibration:
         """Join the mean of the points to the kept zero or, if none was ever measured, to the likeliest one."""
         count, zero = len(readings), self.line
         level = sum(r.level for r in readings) / count
@@ -128,14 +136,14 @@ def live_zero(unit: str | None, signal: float) -> float:
     return _LIVE_ZERO if unit == "mA" and signal >= _LEAST_LOOP_CURRENT else 0.0
 
 
-def reading(point: Point, setting: Setting[Membrane]) -> Reading:
+def reading(point: Point, setting: Setting[Membrane]) -> MeanPoint:
     """Return a point's signal against its % saturation times the membrane's response, or raise CalibrationError."""
     signal = mean_signal(point)
     if point.kind == PointKind.ZERO:
-        return Reading(point, signal, 0.0, 0.0, 1.0)
+        return MeanPoint(point, signal, 0.0, 0.0, 1.0)
     percent, std = (100.0, 0.0) if point.kind == PointKind.AIR else _reference(point, setting)
     response = setting.response(point.conditions)
-    return Reading(point, signal, percent * response, std * response, response)
+    return MeanPoint(point, signal, percent * response, std * response, response)
 
 
 def _reference(point: Point, setting: Setting[Membrane]) -> tuple[float, float]:
@@ -154,7 +162,7 @@ def _reference(point: Point, setting: Setting[Membrane]) -> tuple[float, float]:
     return percent, (_DEFAULT_ACCURACY if point.accuracy is None else abs(point.accuracy) * per_unit) / Z95
 
 
-def _both_coefficients(time: float, readings: Sequence[Reading]) -> Calibration | None:
+def _both_coefficients(time: float, readings: Sequence[MeanPoint]) -> Calibration | None:
     """Fit a line, unless the points, lowest level first, do not pin down a zero."""
     if all(r.point.kind == PointKind.ZERO for r in readings):
         raise refusal("no_air_point")

@@ -72,7 +72,7 @@ class DissolvedOxygen(Quantity):
         """Return the preset's membrane."""
         membrane = PRESETS[probe_type]
         if any(condition in corrected for condition in self.correctable(probe_type)):
-            membrane = replace(membrane, signal=CORRECTABLE[probe_type][1])
+            membrane = replace(membrane, measurand=CORRECTABLE[probe_type][1])
         # A source that compensates by itself has no coefficient to override.
         if membrane.coefficient and coefficient is not None:
             membrane = replace(membrane, coefficient=coefficient, uncertainty=_TYPED_COEFFICIENT_UNCERTAINTY)

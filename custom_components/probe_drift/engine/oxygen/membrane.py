@@ -14,7 +14,7 @@ _STANDARD_SOLUBILITY = benson_krause(STANDARD_TEMPERATURE, 0.0, ATMOSPHERE)
 LARGEST_COEFFICIENT = 0.1
 
 
-class Signal(StrEnum):
+class Measurand(StrEnum):
     """What a source's output is proportional to, the membrane's own response aside."""
 
     # Any bare probe, and the % of a meter with no barometer, which is relative to one fixed pressure.
@@ -25,7 +25,7 @@ class Signal(StrEnum):
     CONCENTRATION = "concentration"
 
 
-_CONCENTRATIONS = (Signal.FRESH_CONCENTRATION, Signal.CONCENTRATION)
+_CONCENTRATIONS = (Measurand.FRESH_CONCENTRATION, Measurand.CONCENTRATION)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +37,7 @@ class Membrane:
 
     coefficient: float
     uncertainty: float
-    signal: Signal = Signal.PARTIAL_PRESSURE
+    measurand: Measurand = Measurand.PARTIAL_PRESSURE
 
     def __post_init__(self) -> None:
         if not (abs(self.coefficient) <= LARGEST_COEFFICIENT and 0 <= self.uncertainty <= LARGEST_COEFFICIENT):
@@ -49,15 +49,15 @@ class Membrane:
     @property
     def needs_temperature(self) -> bool:
         """Return whether the signal cannot be turned into % saturation without a temperature."""
-        return self.signal in _CONCENTRATIONS or self.coefficient != 0 or self.uncertainty != 0
+        return self.measurand in _CONCENTRATIONS or self.coefficient != 0 or self.uncertainty != 0
 
     def response(self, temperature: Values, pressure: Values, salinity: Values) -> Values:
         """Return the signal per % of local saturation, relative to that in fresh water at 25 °C and one atmosphere."""
         permeability = exp(self.coefficient * (temperature - STANDARD_TEMPERATURE))
-        if self.signal == Signal.SATURATION:
+        if self.measurand == Measurand.SATURATION:
             return permeability
-        if self.signal in _CONCENTRATIONS:
-            salt = salinity * (self.signal == Signal.CONCENTRATION)
+        if self.measurand in _CONCENTRATIONS:
+            salt = salinity * (self.measurand == Measurand.CONCENTRATION)
             return permeability * benson_krause(temperature, salt, pressure) / _STANDARD_SOLUBILITY
         # Where temperature is otherwise ignored, a thermometer that comes and goes must not move the reading.
         return permeability * pressure_factor(
@@ -74,17 +74,17 @@ PRESETS: Mapping[str, Membrane] = MappingProxyType(
         "atlas_analog": Membrane(0.03, 0.01),
         "atlas_ezo": Membrane(0.03, 0.015),
         # The circuit applies solubility. Whether it also corrects for the membrane is unknown, so that is learned.
-        "atlas_ezo_compensated": Membrane(0.0, 0.015, Signal.FRESH_CONCENTRATION),
+        "atlas_ezo_compensated": Membrane(0.0, 0.015, Measurand.FRESH_CONCENTRATION),
         "compensated": Membrane(0.0, 0.0),
-        "compensated_mg_l": Membrane(0.0, 0.0, Signal.FRESH_CONCENTRATION),
+        "compensated_mg_l": Membrane(0.0, 0.0, Measurand.FRESH_CONCENTRATION),
         "other": Membrane(0.03, 0.01),
     }
 )
 # Meters mostly correct for temperature alone. This is what else each kind may have been told, and its signal then.
-CORRECTABLE: Mapping[str, tuple[str, Signal]] = MappingProxyType(
+CORRECTABLE: Mapping[str, tuple[str, Measurand]] = MappingProxyType(
     {
-        "atlas_ezo_compensated": ("salinity", Signal.CONCENTRATION),
-        "compensated": ("pressure", Signal.SATURATION),
-        "compensated_mg_l": ("salinity", Signal.CONCENTRATION),
+        "atlas_ezo_compensated": ("salinity", Measurand.CONCENTRATION),
+        "compensated": ("pressure", Measurand.SATURATION),
+        "compensated_mg_l": ("salinity", Measurand.CONCENTRATION),
     }
 )

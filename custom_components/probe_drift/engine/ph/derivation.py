@@ -5,7 +5,15 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from ..drift.calibration import Calibration
-from ..fitting.lines import LEAST_ERRORS_APART, Z95, Reading, fit_line, from_coefficients, mean_signal, stated_reference
+from ..fitting.lines import (
+    LEAST_ERRORS_APART,
+    Z95,
+    MeanPoint,
+    fit_line,
+    from_coefficients,
+    mean_signal,
+    stated_reference,
+)
 from ..fitting.replay import Derived, Replay
 from ..records import REFERENCE, CalibrationRecord, Point
 from .buffers import BUFFER, UNIT, true_ph
@@ -66,7 +74,7 @@ class ElectrodeReplay(Replay[Electrode]):
     def line_of_new_probe(self, old: Calibration) -> None:
         """Keep nothing: electrodes are replaced because their slope has gone."""
 
-    def readings(self, record: CalibrationRecord) -> list[Reading]:
+    def readings(self, record: CalibrationRecord) -> list[MeanPoint]:
         """Return a record's points, lowest first. A buffer that was measured again replaces its twin."""
         if not record.points:
             raise refusal("no_buffer")
@@ -75,7 +83,7 @@ class ElectrodeReplay(Replay[Electrode]):
         kept = [*buffers.values(), *(r for r in readings if r.point.kind != BUFFER)]
         return sorted(kept, key=lambda r: (r.level, r.signal))
 
-    def _reading(self, point: Point) -> Reading:
+    def _reading(self, point: Point) -> MeanPoint:
         if point.kind != BUFFER and (point.kind, point.unit) != (REFERENCE, UNIT):
             raise refusal("foreign_point")
         signal, ph, setting = mean_signal(point), stated_reference(point), self.setting
@@ -88,9 +96,9 @@ class ElectrodeReplay(Replay[Electrode]):
         else:
             std = (_DEFAULT_ACCURACY if point.accuracy is None else abs(point.accuracy)) / Z95
         response = setting.response(point.conditions)
-        return Reading(point, signal, (ph - PRIORS.origin) * response, std * response, response)
+        return MeanPoint(point, signal, (ph - PRIORS.origin) * response, std * response, response)
 
-    def _both_coefficients(self, time: float, readings: Sequence[Reading]) -> Calibration | None:
+    def _both_coefficients(self, time: float, readings: Sequence[MeanPoint]) -> Calibration | None:
         """Fit a line, unless the points are too close together to show a slope."""
         low, high = readings[0], readings[-1]
         spread, difference = high.level - low.level, high.signal - low.signal
@@ -109,7 +117,7 @@ class ElectrodeReplay(Replay[Electrode]):
             raise refusal("off_line", miss=round(miss, 1))
         return fit_line(readings, _FULL_SCALE).calibration(time, _SPAN)
 
-    def _offset_alone(self, time: float, readings: Sequence[Reading]) -> Calibration:
+    def _offset_alone(self, time: float, readings: Sequence[MeanPoint]) -> Calibration:
         """Lay the kept slope, or else the ideal one, through the mean of the points."""
         if self.line:
             slope, slope_se = self.line.sensitivity, self.line.sensitivity_se
@@ -135,7 +143,7 @@ class ElectrodeReplay(Replay[Electrode]):
         )
 
 
-def worst_miss(readings: Sequence[Reading]) -> float:
+def worst_miss(readings: Sequence[MeanPoint]) -> float:
     """Return how far in pH any of some readings, lowest first, lies from the line through the outer two."""
     low, high = readings[0], readings[-1]
     per_signal = (high.level - low.level) / (high.signal - low.signal)
