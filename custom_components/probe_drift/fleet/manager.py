@@ -124,7 +124,7 @@ class Fleet:
         stand_ins = probe.inputs.surroundings.stand_ins
         settings = ProbeSettings(
             quantity=probe.config.quantity,
-            unit=probe.config.unit,
+            unit=probe.config.standard_unit,
             compensation=probe.config.compensation,
             pressure=stand_ins.now(CONF_PRESSURE) or ATMOSPHERE,
             salinity=stand_ins.now(CONF_SALINITY) or 0.0,

@@ -212,3 +212,13 @@ async def test_a_weak_electrode_is_told_from_a_sound_one(home, in_seven, percent
     assert (dialog.step, f"The slope is {percent} % of the ideal" in dialog.text) == (step, True)
     await (await dialog.choose("save")).submit()
     assert (("membrane_spent", "Reef") in home.repairs) == (step == "surprise")
+
+
+@pytest.mark.parametrize(
+    ("second", "words"), [({"signal": 0}, "end of the converter"), ({"signal": 30, "temperature": 42}, "is 42 °C")]
+)
+async def test_a_first_calibration_is_questioned_for_one_odd_point(home, second, words):
+    probe = await home.add_sensor_probe("Reef", 400, probe_type="ph_board")
+    dialog = await (await probe.open("calibrate_buffers")).submit(standard="7.00", signal=500)
+    await dialog.submit(standard="10.01", **second)
+    assert (dialog.step, words in dialog.text) == ("surprise", True)

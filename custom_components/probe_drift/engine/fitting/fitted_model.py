@@ -175,7 +175,9 @@ class FittedModel(ProbeModel, Generic[C]):
             if tank.signal is None
             else self._reader.value_by(new.baseline, new.sensitivity, tank.signal, tank.conditions)
         )
-        doubts = list(odd_temperature(derived.temperature, tank))
+        # One point's slip would hide in the mean.
+        temperatures = (*(point.conditions.temperature for point in record.points), derived.temperature)
+        doubts = [doubt for each in temperatures for doubt in odd_temperature(each, tank)]
         if in_tank is not None and not self.traits.usual[0] <= in_tank <= self.traits.usual[1]:
             doubts.append(Remark(self.traits.unusual, {"value": round(in_tank, 1)}))
         review = Review(

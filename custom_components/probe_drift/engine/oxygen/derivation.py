@@ -40,6 +40,7 @@ _PLAINLY_SWAPPED = 0.25
 _SOLUBILITY_PER_DEGREE = 0.019
 # A current loop gives 4 mA for no oxygen, and never much less.
 _LIVE_ZERO, _LEAST_LOOP_CURRENT = 4.0, 3.85
+_PER_MILLIAMPERE = {"A": 1e-3, "mA": 1.0, "µA": 1e3}
 
 
 class OxygenReplay(Replay[Membrane]):
@@ -133,7 +134,8 @@ class OxygenReplay(Replay[Membrane]):
 
 def live_zero(unit: str | None, signal: float) -> float:
     """Return the signal to expect without oxygen. If a loop starts at 0 mA after all, the probe reads too low."""
-    return _LIVE_ZERO if unit == "mA" and signal >= _LEAST_LOOP_CURRENT else 0.0
+    factor = _PER_MILLIAMPERE.get(unit or "", 0.0)
+    return factor * _LIVE_ZERO if signal >= factor * _LEAST_LOOP_CURRENT else 0.0
 
 
 def reading(point: Point, setting: Setting[Membrane]) -> MeanPoint:

@@ -68,6 +68,9 @@ class PhModel(FittedModel[Electrode]):
         # A meter's pH is smoothed and rounded, so it rightly sits still in a buffer.
         if ideal is None or self._setting.compensation.voltage:
             doubts += [each for point in record.points for each in clipped(point, tank, self._settings.unit)]
+        # A board's output cannot go under 0, where an electrode's own does.
+        if ideal is None and any(not any(point.samples) for point in record.points):
+            doubts.append(Remark("converter_limit", {"signal": 0.0}))
         if not new.sensitivity_measured:
             remarks = [Remark("slope_kept" if self.line_known else "slope_assumed")]
         else:
