@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 
 from .coordinator import ProbeDriftConfigEntry
 from .engine.records import CalibrationRecord, MaintenanceRecord
-from .entity import source_device
+from .entity import ProbeDriftEntity, source_device
 from .fleet.manager import FLEET
 from .helpers import translate
 from .probes.probe import Probe, Topic
@@ -28,11 +28,9 @@ async def async_setup_entry(
     async_add_entities([CalibrationCalendar(entry, hass.data[FLEET].probes_of(entry))])
 
 
-class CalibrationCalendar(CalendarEntity):
+class CalibrationCalendar(ProbeDriftEntity, CalendarEntity):
     """Is on while one of the probes is due."""
 
-    _attr_has_entity_name = True
-    _attr_should_poll = False
     _attr_translation_key = "calibrations"
 
     def __init__(self, entry: ProbeDriftConfigEntry, probes: list[Probe]) -> None:

@@ -1,4 +1,4 @@
-"""The devices, and the base of a probe's entities."""
+"""The devices, and the bases of the entities."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -42,11 +42,21 @@ class ProbeEntityDescription(EntityDescription):
     attributes_fn: Callable[[Probe], Mapping[str, Any]] | None = None
 
 
-class ProbeEntity(Entity):
-    """An entity that writes its state only when that has changed."""
+class ProbeDriftEntity(Entity):
+    """An entity whose name is translated, but whose id is the same in every language, as automations expect."""
 
     _attr_has_entity_name = True
     _attr_should_poll = False
+
+    @property
+    @override
+    def suggested_object_id(self) -> str | None:
+        return self.translation_key
+
+
+class ProbeEntity(ProbeDriftEntity):
+    """An entity that writes its state only when that has changed."""
+
     entity_description: ProbeEntityDescription
 
     def __init__(self, probe: Probe, description: ProbeEntityDescription) -> None:

@@ -30,6 +30,7 @@ from .boundaries import SEALED
 from .files import INTEGRATION
 
 STRINGS = json.loads((INTEGRATION / "translations/en.json").read_text())
+TRANSLATIONS = sorted((INTEGRATION / "translations").glob("*.json"))
 ICONS = json.loads((INTEGRATION / "icons.json").read_text())
 GLUE = [path for path in INTEGRATION.rglob("*.py") if path.relative_to(INTEGRATION).parts[0] not in SEALED]
 NODES = [node for path in GLUE for node in ast.walk(ast.parse(path.read_text()))]
@@ -145,5 +146,20 @@ def test_every_abort_has_a_text():
     assert literal_keywords("reason", "async_abort") <= {*STRINGS["config"]["abort"], *PROBE["abort"], *fixes}
 
 
-def test_no_text_has_what_hassfest_refuses():
-    assert not re.search(r"https?://|<\w+[ >]|'\{\w+\}'|\[%key", json.dumps(STRINGS))
+def outline(strings):
+    """The keys, and each text's placeholders, bold marks and links."""
+    if isinstance(strings, dict):
+        return {key: outline(each) for key, each in strings.items()}
+    return bool(strings), placeholders(strings), strings.count("**"), strings.count("](")
+
+
+@pytest.mark.parametrize("path", TRANSLATIONS, ids=lambda path: path.stem)
+def test_each_language_has_the_english_keys_and_placeholders(path):
+    strings = json.loads(path.read_text())
+    assert outline(strings) == outline(STRINGS)
+    assert len(strings["common"]["months"].split()) == 12
+
+
+@pytest.mark.parametrize("path", TRANSLATIONS, ids=lambda path: path.stem)
+def test_no_text_has_what_hassfest_refuses(path):
+    assert not re.search(r"https?://|<\w+[ >]|'\{\w+\}'|\[%key", path.read_text())
