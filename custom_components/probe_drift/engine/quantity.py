@@ -34,6 +34,8 @@ class Limits:
     jump: float
     jump_per_minute: float
     falls_are_real: bool
+    # A higher level may be a converter at its limit. With no earlier one to go by, it is believed once it has moved.
+    usual_top: float
     # A signal that sits still below this level may be at its floor, and is never called frozen.
     still_below: float | None
     # Two levels this close are the same water.

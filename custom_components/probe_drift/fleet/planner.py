@@ -140,6 +140,6 @@ def _plan_of(member: _Member, rate: float, now: float, promised: float | None) -
         sensitivity=float(trajectory.sensitivity[0]),
         health=model.health(member.time),
         departure=findings.departure if findings else None,
-        extra_std=findings.extra_std if findings else 0.0,
+        margin=findings.margin if findings else None,
         water_changed=findings.water_changed if findings and now < last + WATER_NEWS else None,
     )

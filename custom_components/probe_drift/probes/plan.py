@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..engine.probe_model import Health
-from ..engine.schedule.departure import Departure
+from ..engine.schedule.departure import Departure, Margin
 
 # Beside the engine's rules: there is nothing to forecast from.
 RULE_UNCALIBRATED = "uncalibrated"
@@ -21,9 +21,9 @@ class Plan:
     baseline: float | None = None
     sensitivity: float | None = None
     health: Health | None = None
-    # Why the watch has made the probe due, and a further standard deviation of the value, in the quantity's unit.
+    # Why the watch has made the probe due, and how that widens the ±.
     departure: Departure | None = None
-    extra_std: float = 0.0
+    margin: Margin | None = None
     # For a while after a calibration that found the probe right, what the water itself had done.
     water_changed: Departure | None = None
 

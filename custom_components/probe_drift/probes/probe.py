@@ -186,7 +186,7 @@ class Probe:
     @callback
     def async_set_plan(self, plan: Plan) -> None:
         """Take the planner's latest word."""
-        moved, self.plan = plan.extra_std != self.plan.extra_std, plan
+        moved, self.plan = plan.margin != self.plan.margin, plan
         self.due = plan.is_due(time.time())
         if moved:
             self.async_update()
@@ -243,7 +243,8 @@ class Probe:
         if in_tank and self._has_jumped(now, signal, estimate.value):
             return live(Status.JUMPED)
         self.evidence.serial += signal.new and not self.inputs.gate.jumps.surging
-        estimate = widened(estimate, self.plan.extra_std)
+        if self.plan.margin:
+            estimate = widened(estimate, self.plan.margin.std(estimate.value))
         status = self._doubt(now, estimate, water) or self._caveat(water) or signal.status or Status.OK
         in_tank = self.position.phase is Phase.IN_TANK
         return live(status, estimate=estimate, in_tank=in_tank, serial=self.evidence.serial)
@@ -265,12 +266,13 @@ class Probe:
 
     def _has_jumped(self, now: float, signal: Signal, level: float) -> bool:
         gate = self.inputs.gate
-        if gate.jumps.trusted_at < self.logbook.latest <= now:
+        if gate.jumps.trusted is not None and gate.jumps.trusted_at < self.logbook.latest <= now:
             # A calibration has said anew what the signal means.
             gate.jumps = Jumps()
         if signal.value is not None and (signal.new or gate.jumps.trusted is None):
-            gain = 1 / (self.sensitivity or math.inf)
-            gate.jumps.add(now, signal.value, self._pace, gain=gain, strict=gate.flat_line.known)
+            gain, strict = 1 / (self.sensitivity or math.inf), gate.flat_line.known
+            unusual = strict and level > self.quantity.limits.usual_top
+            gate.jumps.add(now, signal.value, self._pace, gain=gain, strict=strict, unusual=unusual)
         if gate.jumps.doubted is None:
             return False
         if self._pace.falls_are_real and not gate.jumps.unproven and could_be_standard(level, self.quantity):

@@ -111,7 +111,25 @@ def test_a_reboot_s_glitch_does_not_thaw_a_frozen_signal_but_a_flicker_does(betw
 
 
 def test_a_live_signal_s_spike_counts_as_movement():
-    assert line_of(noisy(HOUR), np.full(HOUR // 2 - 1, 1481), [0, 1481]).held == 0
+    assert line_of(noisy(HOUR), np.full(5, 1481), [0, 1481]).held == 0
+
+
+def test_a_glitch_does_not_start_the_wait_for_a_freeze_again():
+    assert line_of(noisy(HOUR), np.full(HOUR // 2 - 1, 1481), [0, 1481]).frozen
+
+
+def test_a_slow_logger_s_glitches_are_no_noise():
+    line = line_of(noisy(HOUR))
+    for number, value in enumerate(noisy(HOUR), 1):
+        for second, reading in enumerate((15.0, value)):
+            line.add(1e10 + 900 * number + second, reading)
+    assert line.noise == pytest.approx(5, rel=0.4)
+
+
+def test_two_equal_readings_by_chance_do_not_double_the_wait_for_a_freeze():
+    live = noisy(64, step=0.001)
+    frozen = verdicts(live[:30], live[29:50], live[49:], np.full(12, live[-1]), poll=300)
+    assert frozen.tolist()[-3:] == [False, True, True]
 
 
 @pytest.mark.parametrize(

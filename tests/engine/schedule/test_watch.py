@@ -127,15 +127,22 @@ def test_bad_arguments_are_refused():
 def test_a_departure_has_its_true_size_and_start_and_a_margin_that_holds_the_truth(day):
     found = findings(water() * step(90, 1.2), day)
     assert found.departure == (pytest.approx(20, abs=4), pytest.approx(at(90), abs=DAY / 4), "habit")
-    assert 0.2 * 92 < 1.96 * found.extra_std < 0.3 * 92
+    assert 0.2 * 92 < 1.96 * found.margin.std(1.2 * 92) < 0.3 * 92
 
 
-@pytest.mark.parametrize("factor", [0.7, 0.86, 0.9, 1.1, 1.2])
+@pytest.mark.parametrize("factor", [0.02, 0.3, 0.7, 0.86, 0.9, 1.1, 1.2, 3])
 def test_a_doubt_never_lapses_while_the_step_lasts(factor):
     drift = fit(STEADY)
     levels = online(drift, np.where(DAYS > 42, water() * step(90, factor), np.nan))
     seen = looks(drift, levels, errors_found(drift, at(42), Scale()), float(at(179)), ScheduleSettings())
     assert all(look.doubt for look in seen if look.time > at(91))
+
+
+def test_the_margin_of_a_fall_follows_the_reading_back_before_the_next_look():
+    margin = findings(water() * step(90, 0.1), 90.9).margin
+    assert 9.2 + 1.96 * margin.std(9.2) > 92
+    assert 1.96 * margin.std(85) < 15
+    assert margin.std(107) == 0
 
 
 def test_a_doubt_outlasts_a_gap_and_ends_when_the_reading_returns():
@@ -164,6 +171,16 @@ def test_water_that_really_changed_is_reported_and_becomes_the_habit():
 )
 def test_the_water_is_not_blamed_without_proof(check, breaks):
     assert findings(water() * step(90, 0.8), 92.1, [*STEADY, check], breaks=breaks).water_changed is None
+
+
+def test_a_rough_check_leaves_a_doubt_standing():
+    rough = Calibration(float(at(92)), BASELINE, 16 * 1.2, 0, 2.5, baseline_measured=False)
+    assert findings(water() * step(90, 1.2), 92.1, [*STEADY, rough]).departure
+    assert not findings(water() * step(90, 1.2), 92.1, [*STEADY, calibration(92, 16 * 1.2)]).departure
+
+
+def test_a_bubble_that_comes_off_in_air_was_no_change_of_the_water():
+    assert findings(water() * step(90, 1.2) / step(92, 1.2), 92.5, [*STEADY, calibration(92, 16)]).water_changed is None
 
 
 def test_a_neighbour_shows_a_fault_that_a_wild_pond_hides():

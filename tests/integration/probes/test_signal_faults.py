@@ -195,3 +195,20 @@ async def test_an_electrode_passes_the_same_gate(home, reef, value, minutes, sta
         await home.wait(minutes=5)
     await interrupt(reef, "restart")
     assert (reef.status, reef.state("ph") == "unknown") == (status, status != "ok")
+
+
+@pytest.mark.parametrize("saved", [False, True])
+async def test_a_logger_that_stuck_at_its_limit_during_a_calibration_is_not_believed_after_it(home, pond, saved):
+    await jitter(pond, millivolts(80))
+    await press(pond, "calibrate")
+    if saved:
+        await pond.record(air=[1500])
+    await pond.hold(3300, 60)
+    await press(pond, "back_in_the_water")
+    await pond.hold(3300, 600, 30)
+    await home.restart()
+    await pond.hold(3300, 60, 30)
+    assert (pond.status, pond.saturation) == ("jumped", "unknown")
+
+    await pond.hold(3291, 30, 30)
+    assert (pond.status, pond.saturation) == ("ok", pytest.approx(220.6, abs=0.5))

@@ -33,7 +33,7 @@ async def test_the_verdict_says_how_far_off_the_probe_was_with_and_without_corre
     message = await saved(probe, 1300)
     size, way = re.search(r"It was reading ([\d.]+) % (low|high)", message).groups()
     assert float(size) * (1 if way == "high" else -1) == pytest.approx(live - 100, abs=0.1)
-    assert message.startswith("The calibration is saved. Good.")
+    assert "The calibration is saved. Good." in message
     assert "it would have been 3 % low" in message
     assert "The membrane is at 87 %" in message
     due = dt_util.as_local(datetime.fromisoformat(probe.state("next_calibration")))

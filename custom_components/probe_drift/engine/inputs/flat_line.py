@@ -13,6 +13,7 @@ _COARSEST_STEP = 0.03
 _SHORTEST_FREEZE = 1800.0
 _SHORTEST_STANDSTILL = 7200.0
 _HOLDS_PER_FREEZE = 10
+_BRIEF = 5
 # A pause in polling is no evidence that the value stood still.
 _LONGEST_GAP = 300.0
 # The median of |x₁ − 2x₂ + x₃| for independent normal noise of unit size: 0.6745 × √6.
@@ -65,9 +66,10 @@ class FlatLine:
         if math.isclose(value, last, rel_tol=1e-12):
             return
         if self._was_a_glitch(value - last):
-            self.changes.pop()
+            last -= self.changes.pop()
             self.held += self.holds.pop()
-            return
+            if math.isclose(value, last):
+                return
         self.changes.append(value - last)
         self.holds.append(self.held)
         del self.changes[:-_REMEMBERED_CHANGES], self.holds[:-_REMEMBERED_CHANGES]
@@ -82,7 +84,7 @@ class FlatLine:
     @property
     def frozen(self) -> bool:
         """Return whether it used to jitter by more than rounding explains, and has now held for half an hour."""
-        return self._held_beyond(_SHORTEST_FREEZE) and self._was_noisy()
+        return self._held_beyond(_SHORTEST_FREEZE, chance=2) and self._was_noisy()
 
     def stuck(self, coarsest: float = math.inf) -> bool:
         """Return whether it is `frozen`, or used to move smoothly and has now held for hours.
@@ -97,14 +99,20 @@ class FlatLine:
         return step <= coarsest and max(course) - min(course) > _SEVERAL_STEPS * step
 
     def _was_a_glitch(self, change: float) -> bool:
-        """Return whether a change undoes a brief leap from a value that had long stood still, as at a reboot."""
-        if not self.holds or self.holds[-1] < _SHORTEST_FREEZE or self.held > _LONGEST_GAP:
+        """Return whether a change undoes a leap that was brief beside the wait before it, as at a reboot."""
+        if not self.holds or self.held > _LONGEST_GAP or self.holds[-1] <= _BRIEF * self.held:
             return False
-        return math.isclose(change, -self.changes[-1]) and abs(change) > _SEVERAL_STEPS * min(map(abs, self.changes))
+        leap = self.changes[-1]
+        jitter = max(min(map(abs, self.changes)), 3 * self.noise if self.holds[-1] < _SHORTEST_FREEZE else 0.0)
+        return abs(change + leap) < abs(leap) / 3 and abs(leap) > _SEVERAL_STEPS * jitter
 
-    def _held_beyond(self, least: float) -> bool:
+    def _held_beyond(self, least: float, chance: float = 1) -> bool:
+        """`chance` is how many times the usual hold a long one may be, just because two readings were equal."""
+        if self.held < least or not self.known:
+            return False
+        holds = sorted(self.holds)
         # The second longest, so that one earlier freeze does not excuse the next.
-        return self.held >= least and self.known and self.held > _HOLDS_PER_FREEZE * sorted(self.holds)[-2]
+        return self.held > _HOLDS_PER_FREEZE * max(holds[len(holds) // 2], holds[-2] / chance)
 
     def _was_noisy(self) -> bool:
         step = min(map(abs, self.changes))

@@ -83,13 +83,19 @@ class Jumps:
     # The latest value passed, but rose faster than water keeps up: it may be the first part of a jump.
     surging: bool = False
 
-    def add(self, time: float, value: float, pace: Pace, *, gain: float = 1.0, strict: bool = True) -> None:
+    def add(
+        self, time: float, value: float, pace: Pace, *, gain: float = 1.0, strict: bool = True, unusual: bool = False
+    ) -> None:
         """Take a new measurement. `gain` turns a change of it into the unit of `pace`.
 
-        Without `strict`, nothing is known of what is usual, and only hopping to and fro is doubted.
+        Without `strict`, nothing is known of what is usual, and only hopping to and fro is doubted. A first value that
+        is `unusual` is believed once it has moved.
         """
         if self.trusted is None:
-            self.accept(time, value)
+            self.unproven = unusual and self.doubted in (None, value)
+            self.doubted = value
+            if not self.unproven:
+                self.accept(time, value)
             return
         if pace.falls_are_real:
             self._follow_dip(time, value, self.trusted, gain)

@@ -39,6 +39,7 @@ class DissolvedOxygen(Quantity):
         jump=30.0,
         jump_per_minute=5.0,
         falls_are_real=True,
+        usual_top=150.0,
         still_below=25.0,
         near=10.0,
         surely_water=(10.0, 60.0),

@@ -30,6 +30,7 @@ class Acidity(Quantity):
         jump=1.0,
         jump_per_minute=0.2,
         falls_are_real=False,
+        usual_top=9.5,
         still_below=None,
         near=0.3,
         surely_water=None,

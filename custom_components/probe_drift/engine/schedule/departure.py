@@ -1,5 +1,6 @@
 """What the watch reports of a probe now: whether its reading has left the usual level, and by how much."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -12,7 +13,7 @@ from ..drift.segments import Floats
 from .budget import ScheduleSettings
 from .levels import DAY, HOUR, Levels, errors_found
 from .scale import Scale
-from .watch import Doubt, Look, looks
+from .watch import BETWEEN_LOOKS, Doubt, Look, looks
 
 # A departure is measured against this many days before it.
 _USUAL_DAYS = 7
@@ -37,13 +38,27 @@ class Departure(NamedTuple):
     evidence: Evidence
 
 
+class Margin(NamedTuple):
+    """How a doubt widens the ±: the probe may read too high by the level `shift`."""
+
+    scale: Scale
+    shift: float
+    # A probe that may read too low is not thought to hide more than the water's usual reading.
+    usual: float = math.inf
+
+    def std(self, value: float) -> float:
+        """Return the further standard deviation of a reading."""
+        true = self.scale.value(float(self.scale.level(np.asarray(value))) - self.shift)
+        return _COVER * abs(min(true, max(self.usual, value)) - value)
+
+
 @dataclass(frozen=True, slots=True)
 class Findings:
-    """`extra_std` is in the reading's unit. `water_changed` is a departure that the latest calibration found real."""
+    """`water_changed` is a departure that the latest calibration found real."""
 
     look: Look
     departure: Departure | None = None
-    extra_std: float = 0.0
+    margin: Margin | None = None
     water_changed: Departure | None = None
 
 
@@ -60,7 +75,9 @@ def survey(drift: DriftModel, own: Levels, neighbour: Levels, now: float, settin
     look, levels, evidence, changed = latest(own), own, Evidence.HABIT, None
     if look.refuted:
         shift = _typical(_shifts(own, look.refuted, drift.calibrations[-1].time), look.refuted)
-        changed = Departure(scale.size(shift), look.refuted.since, evidence)
+        # What ends with the check, as a bubble does, was no change of the water.
+        if not _is_back(_shifts(own, look.refuted, now), shift):
+            changed = Departure(scale.size(shift), look.refuted.since, evidence)
     times, mine, theirs = np.intersect1d(own.times, neighbour.times, return_indices=True)
     if look.doubt is None and len(times):
         # Only its doubt counts: twins drift together, so agreement proves nothing.
@@ -71,9 +88,10 @@ def survey(drift: DriftModel, own: Levels, neighbour: Levels, now: float, settin
     shifts = _shifts(levels, look.doubt, now)
     shift = _typical(shifts, look.doubt)
     # A level that has come back from a fall needs no wide margin while the day's level catches up: it errs low.
-    back = shift < 0 and len(shifts) > _BACK_FOR and (shifts[:_BACK_FOR] > shift / 3).all()
-    extra_std = 0.0 if back else _extra_std(own, shift, scale)
-    return Findings(look, Departure(scale.size(shift), look.doubt.since, evidence), extra_std)
+    back = shift < 0 and _is_back(shifts, shift)
+    usual = scale.value(_usual(own, look.doubt, now)) if evidence is Evidence.HABIT else math.inf
+    departure = Departure(scale.size(shift), look.doubt.since, evidence)
+    return Findings(look, departure, None if back else Margin(scale, shift, usual))
 
 
 def _shifts(levels: Levels, doubt: Doubt, until: float) -> Floats:
@@ -91,6 +109,13 @@ def _typical(shifts: Floats, doubt: Doubt) -> float:
     return shift if shift / doubt.error > 1 else doubt.error
 
 
-def _extra_std(own: Levels, shift: float, scale: Scale) -> float:
-    level = float(np.median(own.values[-6:]))
-    return _COVER * abs(scale.value(level) - scale.value(level - shift))
+def _is_back(shifts: Floats, shift: float) -> bool:
+    return len(shifts) > _BACK_FOR and bool((shifts[:_BACK_FOR] / shift < 1 / 3).all())
+
+
+def _usual(own: Levels, doubt: Doubt, now: float) -> float:
+    """Return the highest level that was usual, before a doubt, at the times of day from now until the next look."""
+    days = (now - doubt.since) // DAY + 1 + np.arange(_USUAL_DAYS)
+    hourly = own.hourly(now + np.arange(0, BETWEEN_LOOKS + 2 * HOUR, HOUR) - DAY * days[:, None])
+    known = np.isfinite(hourly).any(axis=0)
+    return float(np.nanmedian(hourly[:, known], axis=0).max()) if known.any() else math.inf

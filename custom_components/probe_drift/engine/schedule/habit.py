@@ -30,6 +30,8 @@ _FADE = np.array([1, np.exp(-1 / 4), 1])[:, None, None, None]
 _MEMORY, _CHANGE = 0.96, 1e-4
 # The daily chance of a fault, its usual size, and how far a faulty probe walks in a day.
 _HAZARD, _FAULT, _FAULTY_WALK = 0.005, 4.0, 0.2
+# No fault is taken to be less likely than one of this many times the usual size.
+_FAULT_REACH = 2.5
 # The chance that a jump goes on for another day. Even an instant one is shared between two days' levels that often.
 _GOES_ON = 0.3
 # The days ahead for which `Belief.spread` is given.
@@ -92,10 +94,12 @@ class Habit:
         waters = weight.sum(axis=0)
         weight *= np.where(seen, waters ** (_MEMORY - 1) + _CHANGE / len(_SWINGS) / waters, 1)
         mean, covariance = _FADE * mean, _FADE * _FADE[:, None] * covariance + self._growth
+        miss = np.where(seen, levels[:, None] - mean.sum(axis=0), 0.0)
+        # Without this a fault could be too large to be one, and would pass for wild water.
+        covariance[_ERROR, _ERROR, -1] += np.maximum((miss[-1] / _FAULT_REACH) ** 2 - _FAULT**2, 0)
 
         shared = covariance.sum(axis=1)
         variance = shared.sum(axis=0) + _NOISES**2
-        miss = np.where(seen, levels[:, None] - mean.sum(axis=0), 0.0)
         fit = -0.5 * seen * (miss**2 / variance + np.log(variance))
         weight *= np.exp(fit - fit.max(axis=(0, 2), keepdims=True))
         weight /= weight.sum(axis=(0, 2), keepdims=True)

@@ -105,6 +105,12 @@ def looks(
                 yield look
 
 
+def _too_rough(found: Found, doubt: Doubt, tolerance: float) -> bool:
+    """Return whether a calibration could neither rule a suspected error out nor remove most of it."""
+    half = abs(doubt.error) / 2
+    return 2 * found.std > max(half, tolerance) and abs(doubt.error - found.removed) > half
+
+
 class _Judge:
     """Turns beliefs into verdicts. Each stands until the evidence is well past its limit, so that none flickers."""
 
@@ -122,6 +128,9 @@ class _Judge:
         doubt = look.doubt or (look.refuted if now < self._calibrated_at + DAY else None)
         right = doubt is not None and abs(found.error) + found.std < min(abs(doubt.error) / 2, self._tolerance)
         self._kept += right and look.doubt is not None
+        if look.doubt and _too_rough(found, look.doubt, self._tolerance):
+            self._look = replace(look, doubt=look.doubt._replace(error=look.doubt.error - found.removed))
+            return
         self._look = replace(look, doubt=None, refuted=doubt if right else None)
         self._calibrated_at, self._quiet_at, self._departed_at = now, now + _LAG, None
 
