@@ -182,7 +182,7 @@ async def test_an_interrupted_point_ends_in_the_same_calibration(instance, phone
     await interrupt(instance, phone, probe)
 
     verdict = r"Good\. It was reading.*Without drift correction it would have been [23]\.\d % low.*membrane is at 9\d %"
-    await phone.sees(verdict + r".*Sensitivity: 0\.013\d+ ± 0\.0+\d+ V.*Baseline: 0\.0\d+ ± ", "verdict")
+    await phone.sees(verdict + r".*Sensitivity: 13\.\d+ ± 0\.\d+ mV.*Baseline: \d+\.\d+ ± ", "verdict")
     await expect(phone.card.locator(".primary")).to_have_text(["Save"])
     await phone.press("Save")
     await phone.sees("Put the probe back.*Next due.*Drift correction helps on this probe", "put-back")
@@ -211,7 +211,7 @@ async def test_an_electrode_is_calibrated_from_the_list_in_buffers_colder_than_i
         await phone.sees(f"{step} of 2.*in a buffer", "buffer")
         electrode.move(buffer, temperature=18.5)
         await phone.press(f"pH {buffer}")
-    await phone.sees(r"Good\..*Temperature used: 18\.5.*Slope: 0\.2\d+ ± ", "verdict")
+    await phone.sees(r"Good\..*Temperature used: 18\.5.*Slope: 2\d\d\.\d+ ± ", "verdict")
     await phone.press("Save")
     await expect(phone.card.locator("li").first).to_contain_text(re.compile("Reef.*Put the probe back"))
     electrode.move("tank")
