@@ -27,7 +27,8 @@ def stated_time(fault: str, interval: float) -> float:
         Mishap.CALIBRATION_ABANDONED: 40 * MINUTE,
         Mishap.CALIBRATION_FORGOTTEN: 40 * MINUTE,
         Mishap.LOGGER_SILENT: 70 * MINUTE,
-        Mishap.LOGGER_FROZEN: max(30 * MINUTE, 10 * interval) + 10 * MINUTE,
+        # Between slower readings the water moves by more than the noise, so the signal does not count as noisy.
+        Mishap.LOGGER_FROZEN: max((30 if interval <= MINUTE else 120) * MINUTE, 10 * interval) + 10 * MINUTE,
     }
     return waits.get(fault, 10 * MINUTE) + 2 * interval + MINUTE
 

@@ -120,7 +120,7 @@ async def assert_dashboard(browser, client, probes):
         await expect(page.get_by_text("All of this is simulated")).to_be_visible()
         await expect(page.locator("probe-drift-card")).to_have_count(1 + len(probes))
         await expect(page.locator("hui-statistics-graph-card canvas").first).to_be_visible()
-        await expect(page.get_by_text("Quarantine tank: calibrate").first).to_be_visible()
+        await expect(page.get_by_role("button", name="Quarantine tank: calibrate", exact=True)).to_be_visible()
         await expect(page.locator("hui-error-card")).to_have_count(0)
         await page.screenshot(path=ROOT / "build/screenshots/test_demo/dashboard.png", animations="disabled")
     assert errors == []

@@ -165,3 +165,11 @@ def test_the_noise_is_known_from_sixteen_changes_on_and_follows_the_latest():
 
 def test_a_zero_among_every_four_readings_is_not_taken_for_noise():
     assert 5 < line_of(noisy(200, step=1e-6) * np.tile([0, 1, 1, 1], 50)).noise < 25
+
+
+@pytest.mark.parametrize(("sleep", "held"), [(0, 3 * 300), (900, 3 * 600)])
+def test_a_logger_s_sleep_counts_as_standing_still_but_a_pause_does_not(sleep, held):
+    line = FlatLine()
+    for look in range(4):
+        line.add(600.0 * look, 1481.0, sleep)
+    assert line.held == held

@@ -56,13 +56,13 @@ class FlatLine:
         largest = max(abs(self.value - moved) for moved in accumulate(reversed(self.changes), initial=0.0))
         return step if whole and step <= _COARSEST_STEP * largest else None
 
-    def add(self, time: float, value: float) -> None:
-        """Take one look at the input, whether or not it has changed."""
+    def add(self, time: float, value: float, sleep: float = 0.0) -> None:
+        """Take one look at the input, whether or not it has changed. Its source may `sleep` between two looks."""
         last, self.value = self.value, value
         elapsed, self.time = time - self.time, time
         if last is None:
             return
-        self.held += min(max(elapsed, 0.0), _LONGEST_GAP)
+        self.held += min(max(elapsed, 0.0), max(_LONGEST_GAP, sleep))
         if math.isclose(value, last, rel_tol=1e-12):
             return
         if self._was_a_glitch(value - last):

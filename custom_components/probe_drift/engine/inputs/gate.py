@@ -111,7 +111,7 @@ class Gate:
         new = self.freshness.add(now, value, reported, habits, negligible)
         # What a cold logger gives is neither noise nor a sign of life.
         if self.freshness.is_warm(habits):
-            self.flat_line.add(now, value)
+            self.flat_line.add(now, value, self.freshness.longest_sleep(habits))
         return new
 
     def judge(

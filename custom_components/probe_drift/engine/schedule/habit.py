@@ -31,7 +31,7 @@ _MEMORY, _CHANGE = 0.96, 1e-4
 # The daily chance of a fault, its usual size, and how far a faulty probe walks in a day.
 _HAZARD, _FAULT, _FAULTY_WALK = 0.005, 4.0, 0.2
 # No fault is taken to be less likely than one of this many times the usual size.
-_FAULT_REACH = 2.5
+_FAULT_REACH = 3.5
 # The chance that a jump goes on for another day. Even an instant one is shared between two days' levels that often.
 _GOES_ON = 0.3
 # The days ahead for which `Belief.spread` is given.
