@@ -65,9 +65,8 @@ async def test_a_probe_that_was_added_a_moment_before_a_kill_keeps_its_calibrati
 async def test_a_restart_in_mid_wizard_does_not_publish_the_zero_solution(instance, pond_probe, pond_logger, ending):
     client = instance.client
     pond = await add_pond(client, pond_logger)
-    saturation = pond.entities["oxygen_saturation"]
     await record_calibration(client, pond, pond_probe)
-    await client.wait_for_state(saturation)
+    await client.wait_for_state(pond.entities["oxygen_saturation"])
 
     wizard = await client.subentry_flow(pond.entry_id, "probe", reconfigure=pond.id)
     await wizard.choose("calibrate_full")
@@ -78,6 +77,9 @@ async def test_a_restart_in_mid_wizard_does_not_publish_the_zero_solution(instan
     assert (await wizard.submit())["type"] == "progress"
     await getattr(instance, ending)()
     await instance.start()
+    # A kill can cost the registries their last seconds, and so the probe its ids.
+    pond = await wait_for_probe(client, NAME)
+    saturation = pond.entities["oxygen_saturation"]
 
     # Far longer than the signal takes to settle at zero.
     for _ in range(4 * RESPONSE_TIME):

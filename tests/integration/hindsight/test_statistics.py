@@ -302,7 +302,8 @@ async def test_a_probe_that_is_deleted_in_mid_publishing_leaves_nothing(home):
 
 async def test_ninety_days_of_an_ageing_probe_have_under_half_the_error_in_hindsight(home, recorder):
     truth = Probe("ageing", Tank(saturation_swing=10), air_signal=1500)
-    probe = await home.add_sensor_probe("Pond")
+    # Its 360 surveys would take most of the time.
+    probe = await home.add_sensor_probe("Pond", advanced={"watch": False})
 
     async def calibrate_now(places=("air", "zero")):
         samples = {place: [truth.signal_at(time.time(), place) + truth.noise() for _ in range(10)] for place in places}
