@@ -30,8 +30,9 @@ _FADE = np.array([1, np.exp(-1 / 4), 1])[:, None, None, None]
 _MEMORY, _CHANGE = 0.96, 1e-4
 # The daily chance of a fault, its usual size, and how far a faulty probe walks in a day.
 _HAZARD, _FAULT, _FAULTY_WALK = 0.005, 4.0, 0.2
-# No fault is taken to be less likely than one of this many times the usual size.
-_FAULT_REACH = 3.5
+# No fault is taken to be less likely than one of this many times the usual size, except in waters that move by as
+# much as a fault does: those can crash.
+_FAULT_REACH = np.where(np.hypot(_SWINGS, _NOISES) < _FAULT, 3.5, np.inf)
 # The chance that a jump goes on for another day. Even an instant one is shared between two days' levels that often.
 _GOES_ON = 0.3
 # The days ahead for which `Belief.spread` is given.
