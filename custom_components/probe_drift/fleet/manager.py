@@ -19,7 +19,7 @@ from ..engine.inputs.validity import ATMOSPHERE
 from ..engine.probe_model import ProbeSettings
 from ..helpers import refusal
 from ..hindsight.publisher import Publisher
-from ..probes.alarm import ProbeAlarm
+from ..probes.alarm import ProbeAlarm, stored_state
 from ..probes.calibrator import Calibrator
 from ..probes.config import CONF_PRESSURE, CONF_SALINITY
 from ..probes.evidence import Evidence
@@ -155,6 +155,7 @@ class Fleet:
         probe.entry.async_on_unload(probe.inputs.async_watch(probe.async_update))
         self._lasting[probe.id].calibrator.async_attach(probe)
         self.publisher(probe.id).async_follow(probe)
+        probe.unwatched = stored_state(probe.store, probe.id).unwatched
         probe.async_update()
         self.alarms[probe.id] = ProbeAlarm(probe)
 

@@ -186,6 +186,7 @@ class ProbeAlarm(Alarm):
     @callback
     def _async_changed(self, *, switched: bool) -> None:
         probe = self.probe
+        probe.unwatched = self.state.unwatched
         if probe.id not in probe.entry.subentries:
             return
         probe.store.section(_STATES, STORED_STATE)[probe.id] = asdict(self.state)

@@ -87,6 +87,8 @@ class Probe:
         self.doubtful: tuple[str, ...] = ()
         self.plan = Plan()
         self.due = False
+        # Its alarm is ringing for want of a value, and a signal that stands still is too little to end that.
+        self.unwatched = False
         limits = self.quantity.limits
         self._pace = Pace.steady(limits.jump, limits.jump_per_minute, falls_are_real=limits.falls_are_real)
         self._subentry = subentry
@@ -262,7 +264,7 @@ class Probe:
             return flat_line.frozen
         # A signal at the floor of its converter has no noise.
         fine = FINE_STEP * limits.scale * abs(self.sensitivity or 0.0)
-        return estimate.value >= limits.still_below and flat_line.stuck(fine)
+        return estimate.value >= limits.still_below and flat_line.stuck(fine, wary=self.unwatched)
 
     def _has_jumped(self, now: float, signal: Signal, level: float) -> bool:
         gate = self.inputs.gate

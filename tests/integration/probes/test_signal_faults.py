@@ -212,3 +212,20 @@ async def test_a_logger_that_stuck_at_its_limit_during_a_calibration_is_not_beli
 
     await pond.hold(3291, 30, 30)
     assert (pond.status, pond.saturation) == ("ok", pytest.approx(220.6, abs=0.5))
+
+
+@pytest.mark.parametrize("restart", [False, True])
+async def test_a_signal_that_stood_still_while_nothing_watched_must_move_to_end_the_alarm(home, restart):
+    probe = await measured_pond(home, temperature=25)
+    for step in range(20):
+        await probe.hold(1203 + step, 300, 300)
+    await report(home, temperature="unavailable")
+    await probe.hold(1222, 2100, 300)
+    await report(home, temperature=25)
+    if restart:
+        await home.restart()
+    await probe.hold(1222, 300, 300)
+    assert (probe.status, alarms(probe)) == ("frozen", {"unwatched"})
+
+    await probe.hold(1223, 300, 300)
+    assert (probe.status, alarms(probe)) == ("ok", set())

@@ -86,14 +86,15 @@ class FlatLine:
         """Return whether it used to jitter by more than rounding explains, and has now held for half an hour."""
         return self._held_beyond(_SHORTEST_FREEZE, chance=2) and self._was_noisy()
 
-    def stuck(self, coarsest: float = math.inf) -> bool:
+    def stuck(self, coarsest: float = math.inf, *, wary: bool = False) -> bool:
         """Return whether it is `frozen`, or used to move smoothly and has now held for hours.
 
-        The second goes only for an input whose steps were no larger than `coarsest`.
+        The second goes only for an input whose steps were no larger than `coarsest`. If `wary`, half an hour will do.
         """
         if self.frozen:
             return True
-        if not self._held_beyond(_SHORTEST_STANDSTILL):
+        suspect = wary and self.known and self.held >= max(_SHORTEST_FREEZE, 2 * median(self.holds))
+        if not (suspect or self._held_beyond(_SHORTEST_STANDSTILL)):
             return False
         course, step = list(accumulate(self.changes, initial=0.0)), min(map(abs, self.changes))
         return step <= coarsest and max(course) - min(course) > _SEVERAL_STEPS * step
