@@ -194,6 +194,16 @@ async def test_measuring_says_why_there_is_no_signal(home, pond):
     assert "No valid reading" in (await dialog.refresh()).error
 
 
+async def test_a_review_that_is_fetched_again_is_the_same_and_can_be_saved(pond):
+    before = len(await pond.calibrations())
+    dialog = await typed(pond, 1490)
+    shown = dialog.step, dialog.text, dialog.menu
+    await dialog.refresh()
+    assert (dialog.step, dialog.text, dialog.menu) == shown
+    await dialog.choose("save")
+    assert len(await pond.calibrations()) == before + 1
+
+
 async def test_against_a_reference_the_probe_stays_in_the_tank(home, pond):
     await home.wait(days=20)
     await pond.feed(1203)
