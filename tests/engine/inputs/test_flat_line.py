@@ -173,3 +173,92 @@ def test_a_logger_s_sleep_counts_as_standing_still_but_a_pause_does_not(sleep, h
     for look in range(4):
         line.add(600.0 * look, 1481.0, sleep)
     assert line.held == held
+
+
+@pytest.mark.parametrize(
+    ("values", "step"),
+    [
+        ([1000, 1005, 1000, 1005, 1000, 1005], None),
+        ([1000, 1005, 1000, 1005, 1000, 1005, 1000], 5),
+        ([1000, 1005, 1000, 1005, 1000, 1005, 1016], 5),
+        ([1000, 1005, 1000, 1005, 1000, 1005, 1016.5], None),
+        (np.linspace(205, 250, 7), 7.5),
+        (np.linspace(204, 249, 7), None),
+        (np.linspace(250, 205, 7), 7.5),
+    ],
+)
+def test_a_step_takes_six_nearly_whole_changes_of_at_most_three_percent(values, step):
+    assert line_of(values).resolution == step
+
+
+def test_looks_at_one_moment_are_no_standing_still():
+    line = FlatLine()
+    for _ in range(5):
+        line.add(1.8e9, 1481.0)
+    assert line.held == 0
+
+
+def test_the_noise_is_at_most_twice_what_the_smallest_third_of_the_changes_shows():
+    changes = np.array([1, 2, 3, 4, 5, 6, *[100] * 10]) * np.tile([1, -1], 8)
+    assert line_of([1000], 1000 + np.cumsum(changes)).noise == pytest.approx(2 * 6 / (0.4307 * 2**0.5), rel=1e-3)
+
+
+JITTER, SMOOTH = [1, 5, -5, 5] * 4, [2] * 16
+
+
+def standing(changes, holds, held):
+    return FlatLine(list(changes), list(holds), 1000.0, 1.8e9, held)
+
+
+@pytest.mark.parametrize(
+    ("changes", "holds", "wary", "longest"),
+    [
+        (JITTER, [60] * 13 + [500, 600, 9000], False, 3000),
+        (JITTER, [60] * 7 + [400] * 9, False, 4000),
+        (SMOOTH, [60] * 14 + [900, 9000], False, 9000),
+        (SMOOTH, [60] * 16, False, 7199),
+        (SMOOTH, [60] * 16, True, 1799),
+        (SMOOTH, [1200] * 16, True, 2399),
+    ],
+)
+def test_how_long_a_signal_may_stand_still_follows_its_earlier_pauses(changes, holds, wary, longest):
+    assert [standing(changes, holds, held).stuck(wary=wary) for held in (longest, longest + 1)] == [False, True]
+
+
+@pytest.mark.parametrize(("first", "stuck"), [(7, False), (8, True)])
+def test_one_real_change_tells_a_smooth_signal_from_a_converter_s_flicker(first, stuck):
+    assert standing([first, *[-2, 2] * 8], [60] * 17, 86400).stuck() is stuck
+
+
+@pytest.mark.parametrize(
+    ("swing", "swings", "changes", "frozen"),
+    [
+        ((1.625, -3), 3, 16, True),
+        ((1.625, -3), 2, 16, False),
+        ((1.625, -3), 3, 50, False),
+        ((1.625, -3), 4, 50, True),
+        ((1.5, -4), 3, 16, False),
+        ((2, -2.5), 3, 16, False),
+        ((2, 7), 3, 16, False),
+    ],
+)
+def test_jitter_is_some_swings_to_and_fro_of_more_than_rounding(swing, swings, changes, frozen):
+    steps = np.array([*swing, 1] * swings + [1] * (changes - 3 * swings))
+    assert standing((steps / 1024).tolist(), [60] * changes, 3600).frozen is frozen
+
+
+@pytest.mark.parametrize(
+    ("leap", "back", "still_before", "glitch"),
+    [
+        (-53, 53, 1799, True),
+        (-52.5, 52.5, 1799, False),
+        (-1, 1, 1800, True),
+        (-900, 601, 1800, True),
+        (-900, 600, 1800, False),
+    ],
+)
+def test_a_glitch_is_mostly_undone_and_beyond_the_noise_unless_that_had_ceased(leap, back, still_before, glitch):
+    line = standing([0.125] * 16 + [leap], [30] * 16 + [still_before], 0)
+    line.noise = 5
+    line.add(line.time + POLL, line.value + back)
+    assert (leap not in line.changes) is glitch

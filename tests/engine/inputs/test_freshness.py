@@ -164,3 +164,7 @@ def test_patience_that_has_not_been_needed_for_a_week_is_forgotten(every, days, 
     for after in (6, 8, *[every] * (24 * days // every)):
         source.report(7.0, after * HOUR)
     assert source.freshness.longest_quiet() == hours * HOUR
+
+
+def test_a_replay_is_no_measurement_however_soon_it_comes():
+    assert not Source().gap(0.25, 7.0, up=0.25)

@@ -228,3 +228,16 @@ def test_a_damaged_gate_is_refused_by_name(part, key, value):
     stored[part][key] = value
     with pytest.raises(TypeError, match=key):
         Gate.from_stored(stored)
+
+
+def test_the_water_also_moves_on_while_a_jump_is_in_doubt():
+    assert Sensor("temperature").repeat(14, 600) == (26, pytest.approx(math.hypot(5, 0.6 * 12)), True)
+
+
+def test_a_sleep_that_nobody_stated_is_learned_and_counts_as_standing_still():
+    gate = Gate()
+    for wake in range(6):
+        now = 1.8e9 + 900 * wake
+        gate.add(now, 1200, now)
+        gate.add(now + 10, None, now + 10)
+    assert gate.flat_line.held == 300 + 4 * 900

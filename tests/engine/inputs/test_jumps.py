@@ -13,7 +13,8 @@ WARMTH = Pace(at_once=5, per_minute=0.2, most=10, per_hour=0.5, spurt=10, sustai
 class Water:
     """Levels as a signal of `1 / gain` for each unit."""
 
-    def __init__(self, level, pace=OXYGEN, **options):
+    def __init__(self, level, pace=None, **options):
+        pace = pace or Pace.steady(30, 5, falls_are_real=True)
         self.jumps, self.pace, self.options, self.now = Jumps(), pace, options, 1.8e9
         self.gain = options.get("gain", 1)
         assert self.believes(level)
@@ -200,3 +201,40 @@ def test_with_nothing_known_of_a_signal_only_hopping_is_doubted(every, believed)
         seen.append(water.believes(level))
     assert seen[:3] == [True, True, believed > 2]
     assert seen[-1] is (believed == 6)
+
+
+def test_a_first_value_that_may_be_a_converter_s_ceiling_is_believed_once_it_moves():
+    jumps, seen = Jumps(), []
+    for second, level in enumerate((220, 220, 221)):
+        jumps.add(second, level, OXYGEN, unusual=True)
+        seen.append((jumps.trusted, jumps.doubted))
+    assert seen == [(None, 220), (None, 220), (221, None)]
+
+
+def test_the_water_is_unseen_from_a_sensor_s_first_code_to_its_last():
+    water = Water(26, WARMTH)
+    water.believes(0, MINUTE)
+    water.believes(0, DAY)
+    assert water.believes(8)
+
+
+def test_a_flicker_at_the_end_of_a_fall_is_no_surge(gain):
+    water = Water(70, gain=gain)
+    assert water.follows([50, 51], 0) == [True, True]
+    assert not water.jumps.surging
+
+
+@pytest.mark.parametrize(("back_to", "after", "level"), [(62, 7 * MINUTE, 126), (66, 0, 120)])
+def test_a_leap_to_well_above_where_a_fall_began_is_no_way_back(back_to, after, level, gain):
+    water = Water(80, gain=gain)
+    water.believes(0)
+    assert water.believes(back_to, HOUR)
+    assert not water.believes(level, after)
+
+
+@pytest.mark.parametrize(("partly", "believed"), [(20, True), (20.5, False)])
+def test_a_glitch_is_over_once_more_than_half_of_it_is_undone(partly, believed, gain):
+    water = Water(40, gain=gain)
+    water.believes(0, 15 * MINUTE)
+    assert water.believes(partly, 1)
+    assert water.believes(100, 1) is believed

@@ -35,9 +35,9 @@ def test_readings_are_not_sentinels(value):
 @pytest.mark.parametrize(
     ("check", "good", "bad"),
     [
-        (plausible_temperature, [-1.8, 0, 25, 40], [-127, 77, 85, 298]),
-        (plausible_pressure, [600, 1013.25, 1060], [0, 29.92, 101.3, 101325]),
-        (plausible_salinity, [0, 35, 45], [-1, 53, 35000]),
+        (plausible_temperature, [-2.5, 0, 25, 45], [-127, 77, 85, 298]),
+        (plausible_pressure, [450, 1013.25, 1100], [0, 29.92, 101.3, 101325]),
+        (plausible_salinity, [0, 35, 50], [-1, 53, 35000]),
     ],
 )
 def test_plausible_ranges(check, good, bad):

@@ -183,3 +183,32 @@ def test_an_electrode_is_back_on_the_owner_s_word_at_any_ph():
 def test_which_levels_could_be_air_or_zero_solution():
     levels = (None, -9, 9.9, 10, 85, 85.1, 114.9, 115)
     assert [level for level in levels if could_be_standard(level, QUANTITIES["oxygen"])] == [None, -9, 9.9, 85.1, 114.9]
+
+
+def test_a_probe_that_leapt_into_air_must_settle_even_at_its_earlier_level():
+    bench = Bench().tell("put_back")
+    bench.hold(75, 0)
+    bench.position.suspect(bench.now, 40)
+    assert bench.tell("put_back").hold(40, 100) == [(IN_TANK, 60)]
+
+
+@pytest.mark.parametrize(("tank", "held", "after"), [(95, 119, 0), (95, 120, 60), (75, 120, 0)])
+@pytest.mark.parametrize("closed_first", [False, True])
+def test_in_water_that_reads_like_air_only_a_prompt_cancel_shows_that_it_never_left(tank, held, after, closed_first):
+    bench = Bench(tank)
+    bench.hold(tank, held)
+    if closed_first:
+        bench.tell("interrupt")
+    assert bench.tell("put_back").hold(tank, 100) == [(IN_TANK, after)]
+
+
+@pytest.mark.parametrize(("measured_for", "expected"), [(29, []), (30, [(IN_TANK, 271)])])
+def test_a_slow_logger_must_have_measured_once_since_the_probe_felt_the_water(measured_for, expected):
+    bench = Bench(measured=True).tell("put_back")
+    assert bench.hold(75, measured_for) == []
+    assert bench.hold(75, 400, new=False) == expected
+
+
+@pytest.mark.parametrize("level", [lambda second: 50 + 1.5 * (second % 2), lambda second: 75 if second > 9 else None])
+def test_a_flicker_or_a_short_gap_does_not_hold_the_return_up(level):
+    assert Bench(measured=True).tell("put_back").hold(level, 400) == [(IN_TANK, 60)]

@@ -51,6 +51,10 @@ def test_salinities(value, units):
     assert {unit: to_salinity(value, unit) for unit in units} == dict.fromkeys(units, pytest.approx(35))
 
 
+def test_bare_specific_gravities_reach_from_brackish_water_to_a_salty_reef():
+    assert [to_salinity(value, None) for value in (1.015, 1.035)] == pytest.approx([20, 46], abs=0.5)
+
+
 @pytest.mark.parametrize(("value", "unit"), [(1.0, None), (1.1, None), (1.026, "ppt")])
 def test_a_little_salt_is_not_taken_for_a_specific_gravity(value, unit):
     assert to_salinity(value, unit) == value
@@ -83,4 +87,6 @@ def test_nothing_is_guessed(convert, unit):
     ],
 )
 def test_signals(calibrated, factor, units):
+    # A mutation run forks from a process that has all the answers cached.
+    signal_factor.cache_clear()
     assert {unit: signal_factor(unit, calibrated) for unit in units} == dict.fromkeys(units, pytest.approx(factor))
