@@ -222,3 +222,10 @@ def test_a_torn_probe_is_wrong_for_far_less_time_than_on_a_fixed_schedule():
 def test_the_schedule_knows_nothing_of_what_is_measured():
     for path in Path(schedule.__file__).parent.glob("*.py"):
         assert not re.search(r"oxygen|saturation|membrane|\bph\b", path.read_text(), re.IGNORECASE), path
+
+
+def test_a_rise_is_not_measured_from_hours_at_which_the_water_has_often_crashed():
+    crashed = (DAYS < 90) & (abs(DAYS % 1 - 0.17) < 0.12) & (DAYS // 1 % 3 > 0)
+    level = water() * step(90, 1.5) * np.where(crashed, 0.2, 1)
+    found = [findings(level, 90 + hour / 24).departure for hour in range(6, 16, 2)]
+    assert max(each.size for each in found if each) == pytest.approx(50, abs=5)

@@ -100,7 +100,9 @@ def _shifts(levels: Levels, doubt: Doubt, until: float) -> Floats:
     ends = until - HOUR * np.arange(24 * (days + _USUAL_DAYS)).reshape(-1, 24)
     hourly = levels.hourly(ends)
     known = (ends[0] > doubt.since) & np.isfinite(hourly[0]) & np.isfinite(hourly[days:]).any(axis=0)
-    return np.asarray(hourly[0, known] - np.nanmedian(hourly[days:, known], axis=0))
+    # Water that has crashed at some hour on most days has not risen just because today it did not.
+    usual = np.nanmax if doubt.error > 0 else np.nanmedian
+    return np.asarray(hourly[0, known] - usual(hourly[days:, known], axis=0))
 
 
 def _typical(shifts: Floats, doubt: Doubt) -> float:
