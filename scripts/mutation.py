@@ -17,6 +17,7 @@ PACKAGE = "custom_components/probe_drift"
 # By the exit code of a mutant's tests.
 VERDICTS = {None: "not run", 0: "survived", 1: "killed", 33: "in no test", 36: "timed out", -24: "timed out"}
 PROBES = "tests/integration/probes"
+BLUEPRINTS = "tests/integration/test_blueprints.py"
 
 
 class Part(NamedTuple):
@@ -42,25 +43,28 @@ PARTS = {
     "conditions": Part(
         {"probes/conditions": ".*"},
         [f"{PROBES}/test_{name}.py" for name in ("conditions", "readings")],
-        "at_the_station or change_its_unit or never_heard or ends_of or unlabelled",
+        "at_the_station or change_its_unit or never_heard or ends_of or label or stood_in or without_a_temp",
     ),
     "signal": Part(
         {"probes/inputs": "silence_allowed|converted|signal|flowing|async_watch"},
         [f"{PROBES}/test_{name}.py" for name in ("pauses", "readings")],
-        "sleeps or no_sleep or (warm_up and outage) or pump_started or (cleared and off) or in_volts or 9999",
+        "sleeps or no_sleep or (warm_up and outage) or pump_started or (cleared and off) or in_volts or bad_reading"
+        " or long_warm_up or warm_logger",
     ),
     "water": Part(
         {"probes/inputs": "water|confirm_temperature|jumped|accept|_wiring"},
         [f"{PROBES}/test_conditions.py"],
-        "vouch or feels_it or falls_out or two_faults or never_heard or no_leap",
+        "vouch or feels_it or felt or falls_out or two_faults or stood_in or no_leap or own_thermometer or another",
     ),
     "status": Part(
-        {"probes/probe": "_assess|_withheld|_is_frozen|_has_jumped|_doubt|_caveat"},
-        [f"{PROBES}/test_{name}.py" for name in ("signal_faults", "conditions", "readings")],
+        {"probes/probe": "_assess|_withheld|_is_frozen|_has_.*|_fine_step|_doubt|_caveat"},
+        [f"{PROBES}/test_{name}.py" for name in ("signal_faults", "conditions", "readings", "doubts", "pauses")]
+        + ["tests/integration/flows/test_wizard.py"],
         "sits_still or coarse or makes_a_leap or says_anew or (lifted and 112) or two_faults or not_called_ok"
-        " or 30000 or both_are_mended or stays_put",
+        " or 30000 or both_are_mended or stays_put or bad_reading or in_percent or a_leap or into_air or pump_started"
+        " or too_uncertain or too_low or without_a_temp or expected_to_move or first_calibration_is_measured or its_limit",
     ),
-    "alarm": Part({"probes/alarm": ".*"}, [f"{PROBES}/test_alarm.py"], "test_"),
+    "alarm": Part({"probes/alarm": ".*"}, [f"{PROBES}/test_alarm.py", BLUEPRINTS], "test_alarm or lower_end"),
 }
 
 # The test that noticed the last mutant is the likeliest to notice its neighbour, so it goes first.

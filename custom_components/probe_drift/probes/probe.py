@@ -96,6 +96,8 @@ class Probe:
         self._updated_at = 0.0
         self._lost = False
         self._concerns: object = None
+        # The changes that the signal had made when it came back, or None while there is none to believe.
+        self._back_at: int | None = None
 
     @property
     def model(self) -> ProbeModel:
@@ -166,7 +168,12 @@ class Probe:
         water = self._water(now, signal)
         if self.position.phase is not Phase.IN_TANK:
             self._follow_position(signal, water)
+        self._back_at = self.inputs.gate.flat_line.count if self._back_at is None else self._back_at
         before, self.live, self.doubtful = self.live, self._assess(now, signal, water), water.doubtful
+        jumps = self.inputs.gate.jumps
+        impossible = self.live.status is Status.OUT_OF_RANGE or (jumps.doubted is not None and not jumps.unproven)
+        if signal.value is None or impossible:
+            self._back_at = None
         self._log_loss(signal.status)
         concerns = (self.position.as_stored(), self.inputs.jumped, self.live.status is Status.DISAGREEMENT)
         changed, self._concerns = concerns != self._concerns, concerns
@@ -263,8 +270,18 @@ class Probe:
         if estimate is None or limits.still_below is None:
             return flat_line.frozen
         # A signal at the floor of its converter has no noise.
-        fine = FINE_STEP * limits.scale * abs(self.sensitivity or 0.0)
-        return estimate.value >= limits.still_below and flat_line.stuck(fine, wary=self.unwatched)
+        return estimate.value >= limits.still_below and flat_line.stuck(self._fine_step, wary=self.unwatched)
+
+    def _has_yet_to_move(self, level: float) -> bool:
+        """Return whether an outage has ended in just one value. The logger may have come back hung on it."""
+        flat_line, still_below = self.inputs.gate.flat_line, self.quantity.limits.still_below
+        if not self.unwatched or flat_line.count != self._back_at or still_below is None:
+            return False
+        return level >= still_below and flat_line.restless(self._fine_step)
+
+    @property
+    def _fine_step(self) -> float:
+        return FINE_STEP * self.quantity.limits.scale * abs(self.sensitivity or 0.0)
 
     def _has_jumped(self, now: float, signal: Signal, level: float) -> bool:
         gate = self.inputs.gate
@@ -296,7 +313,7 @@ class Probe:
             return Status.DISAGREEMENT
         if CONF_TEMPERATURE in water.doubtful:
             return Status.TEMPERATURE_DOUBTFUL
-        return Status.UNCERTAIN if too_uncertain(estimate, limits) else None
+        return Status.UNCERTAIN if too_uncertain(estimate, limits) or self._has_yet_to_move(estimate.value) else None
 
     def _caveat(self, water: Water) -> Status | None:
         """Return what else the owner should know of a value."""

@@ -6,6 +6,7 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.setup import async_setup_component
 
 from simulator import Settable
+from simulator.makes.generic_json import JsonLogger
 
 from ..home import AT_25, NO_WATER
 
@@ -353,3 +354,23 @@ async def test_a_level_in_mg_per_litre_is_unwatched_without_a_temperature(home):
     await home.set("sensor.water", "unavailable")
     await probe.hold(1203, 3 * 3600, every=300)
     assert (probe.state("dissolved_oxygen"), alarms(home)) == ("unknown", {"unwatched"})
+
+
+async def test_a_logger_is_asked_again_at_once_but_only_about_a_low_reading_and_while_it_answers(home, hass, serve):
+    channel = Settable(signal(80), "mV")
+    entry = await home.add_logger(logger := await serve({"DO": channel}, JsonLogger))
+    await home.set_options(entry, scan_interval=300)
+    probe = await home.add_probe(entry, "Pond", logger.key("DO"))
+    await probe.record(air=[1500], zero=[15])
+
+    async def requests(action):
+        logger.requests.clear()
+        await action
+        await hass.async_block_till_done(wait_background_tasks=True)
+        return len(logger.requests)
+
+    assert await requests(probe.poll()) == 1
+    channel.value = signal(50)
+    assert await requests(probe.poll()) == 2
+    await logger.set_fault("server_error")
+    assert [await requests(home.wait(seconds=5)) for _ in range(3)] == [1, 0, 0]

@@ -7,6 +7,7 @@ import pytest
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 
+from custom_components.probe_drift.fleet.manager import FLEET
 from simulator import Settable
 
 from ..dialogs import Dialog
@@ -126,7 +127,7 @@ async def test_a_sudden_cold_water_change_is_believed_because_the_probe_feels_it
     assert (probe.number(MG_L), probe.status) == (pytest.approx(0.8 * solubility(14), abs=0.05), "ok")
 
 
-@pytest.mark.parametrize(("felt", "status"), [(0, "temperature_doubtful"), (0.5, "ok")])
+@pytest.mark.parametrize(("felt", "status"), [(0, "temperature_doubtful"), (0.2, "temperature_doubtful"), (0.5, "ok")])
 async def test_a_thermometer_that_falls_out_of_the_tank_is_not_believed_in_time(home, felt, status):
     probe = await measured_pond(home, temperature=26)
     await carry_on(probe, 1, 1, temperature=26)
@@ -273,3 +274,54 @@ async def test_fitting_a_thermometer_keeps_a_calibration_in_mg_per_litre(home):
     await change_settings(probe, temperature=sensor_of("temperature"))
     assert [each["unusable"] for each in await probe.calibrations()] == [None]
     assert math.isclose(probe.saturation, 80, abs_tol=0.1)
+
+
+async def test_a_logger_s_own_thermometer_is_as_fresh_as_its_polls_and_its_label_beats_the_owner_s(home, serve):
+    water = Settable(68, None)
+    entry = await home.add_logger(await serve({"DO": Settable(1203, "mV"), "Water": water}))
+    probe = await home.add_probe(
+        entry, "Pond", "DO", temperature={"source": "channel", "channel": "Water", "unit": "°F"}
+    )
+    await probe.poll()
+    await probe.record(air=[1500], zero=[15])
+    for minutes in (360, 1):
+        await home.wait(minutes=minutes)
+        await probe.poll()
+    assert probe.status == "ok"
+    water.value, water.unit = 20, "°C"
+    await home.reload(entry)
+    await probe.poll()
+    assert (probe.number(MG_L), probe.status) == (pytest.approx(0.8 * solubility(20), abs=0.03), "ok")
+
+
+async def test_a_record_says_which_of_its_conditions_were_stood_in_for(home):
+    await report(home, pressure="unavailable")
+    probe = await home.add_sensor_probe("Pond", 1203, pressure=sensor_of("pressure"))
+    await probe.record(air=[1500], zero=[15])
+    conditions = home.hass.data[FLEET].probes[probe.id].logbook.log.calibrations[0].points[0].conditions
+    assert (conditions.salinity, conditions.assumed) == (0, {"temperature", "pressure", "salinity"})
+
+
+async def test_another_thermometer_is_not_held_to_the_old_one_s_reading(home):
+    probe = await measured_pond(home, temperature=26)
+    await home.set("sensor.other", 14, "°C")
+    await change_settings(probe, temperature={"source": "entity", "entity_id": "sensor.other"})
+    await probe.feed(millivolts(80, 14))
+    assert (probe.saturation, probe.status) == (pytest.approx(80, abs=0.5), "ok")
+
+
+async def test_a_cold_water_change_that_the_probe_felt_readings_ago_is_believed_too(home):
+    probe = await measured_pond(home, 40, temperature=26)
+    await carry_on(probe, 2, 1, temperature=26)
+    for _ in range(3):
+        await probe.hold(millivolts(80, 14), 30, every=30)
+    await report(home, temperature=14)
+    await probe.feed(millivolts(80, 14))
+    assert (probe.saturation, probe.status) == (pytest.approx(80, abs=0.5), "ok")
+
+
+async def test_a_probe_without_oxygen_to_feel_cannot_vouch_for_a_thermometer(home):
+    probe = await measured_pond(home, 3, temperature=26)
+    await carry_on(probe, 2, 1, millivolts(3, 26), temperature=26)
+    await carry_on(probe, 1, 1, millivolts(3, 14), temperature=14)
+    assert probe.status == "temperature_doubtful"

@@ -162,3 +162,23 @@ async def test_a_zero_point_settles_over_mqtt(home, over_mqtt):
         await home.wait(seconds=5)
         await publish(f"{8.26 * math.exp(-seconds / 15):.2f}")
     assert (await dialog.refresh()).step == "review"
+
+
+async def test_a_long_warm_up_adds_to_the_wait_for_a_value(home):
+    probe = await measured_pond(home, advanced={"warm_up": 600})
+    await probe.hold(1203, 660, every=60)
+    await probe.feed("unavailable")
+    await home.wait(minutes=19)
+    assert alarms(probe) == set()
+    await home.wait(minutes=2)
+    assert alarms(probe) == {"unwatched"}
+
+
+async def test_a_warm_logger_waits_for_the_pump_to_clear_the_cell(home):
+    probe = await measured_pond(home, advanced={"pump": "switch.pump", "warm_up": 60})
+    await probe.hold(1203, 120, every=30)
+    await home.set("switch.pump", "on")
+    await probe.hold(1203, 59, every=59)
+    assert probe.status == "no_flow"
+    await probe.hold(1203, 1, every=1)
+    assert probe.status == "ok"

@@ -157,6 +157,7 @@ async def test_the_home_s_elevation_stands_in_for_a_barometer(home):
         ({"source": "entity", "entity_id": "sensor.barometer"}, 1000),
         ({"source": "entity", "entity_id": "sensor.barometer", "sea_level": True}, 834.5),
         ({"source": "fixed", "value": 900}, 900),
+        ({"source": "fixed", "value": 1000, "sea_level": True}, 834.5),
     ],
 )
 async def test_pressure_is_taken_at_the_station(home, pressure, station):

@@ -63,7 +63,9 @@ async def test_a_leap_to_the_converter_s_ceiling_is_withheld_until_it_is_over(ho
     await pond.feed(3300)
     assert (pond.saturation, pond.status, home.repairs) == ("unknown", "jumped", {("jumped", "Pond")})
     await pond.feed(1203)
-    assert (pond.status, home.repairs) == ("ok", set())
+    assert (pond.saturation, pond.status, home.repairs) == (pytest.approx(80, abs=0.1), "uncertain", set())
+    await pond.feed(1204)
+    assert pond.status == "ok"
 
 
 @pytest.mark.parametrize("percent", [100, 220])
@@ -229,3 +231,53 @@ async def test_a_signal_that_stood_still_while_nothing_watched_must_move_to_end_
 
     await probe.hold(1223, 300, 300)
     assert (probe.status, alarms(probe)) == ("ok", set())
+
+
+@pytest.mark.parametrize("outage", ["unavailable", 3300, 30000])
+@pytest.mark.parametrize("restart", [False, True])
+async def test_a_logger_that_comes_back_hung_on_a_new_value_gives_no_all_clear(home, pond, outage, restart):
+    await jitter(pond, 1203)
+    await pond.hold(outage, 900, every=300)
+    await pond.hold(1190, 300, every=300)
+    if restart:
+        await home.restart()
+    await pond.hold(1190, 900, every=300)
+    assert (pond.status, alarms(pond)) == ("uncertain", {"unwatched"})
+    await pond.hold(1191, 30, every=30)
+    assert (pond.status, alarms(pond)) == ("ok", set())
+
+
+@pytest.mark.parametrize(("noise", "percent", "expected"), [(0, 79, set()), (2, 24, {"low_oxygen"})])
+async def test_one_value_ends_an_outage_if_the_signal_is_not_expected_to_move(pond, noise, percent, expected):
+    await jitter(pond, 1203, noise)
+    await pond.hold("unavailable", 900, every=300)
+    await pond.hold(millivolts(percent), 60, every=30)
+    assert (pond.status, alarms(pond)) == ("ok", expected)
+
+
+@pytest.mark.parametrize(("percent", "status"), [(154, "ok"), (156, "jumped")])
+async def test_a_rise_is_judged_in_percent_and_only_once_for_each_measurement(home, percent, status):
+    pond = await measured_pond(home, 120)
+    await jitter(pond, millivolts(120), 0.1)
+    await home.wait(minutes=1)
+    await pond.feed(millivolts(percent))
+    assert pond.status == status
+
+
+async def test_the_first_part_of_a_leap_ends_no_alarm(home):
+    pond = await measured_pond(home, 50)
+    await jitter(pond, millivolts(50))
+    await pond.hold(millivolts(75), 30, every=30)
+    await home.wait(minutes=2)
+    assert (pond.status, alarms(pond)) == ("ok", {"low_oxygen"})
+    await pond.hold(millivolts(75.1), 300, every=300)
+    assert alarms(pond) == set()
+
+
+async def test_a_probe_that_leaps_into_air_is_doubted_from_its_first_reading_there(home):
+    pond = await measured_pond(home, 35)
+    await jitter(pond, millivolts(35))
+    await pond.feed(millivolts(100))
+    assert (pond.status, pond.saturation) == ("check_position", pytest.approx(100, abs=0.1))
+    with pytest.raises(ServiceValidationError):
+        await pond.record(reference=35)

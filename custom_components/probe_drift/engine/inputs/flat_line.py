@@ -94,10 +94,11 @@ class FlatLine:
         if self.frozen:
             return True
         suspect = wary and self.known and self.held >= max(_SHORTEST_FREEZE, 2 * median(self.holds))
-        if not (suspect or self._held_beyond(_SHORTEST_STANDSTILL)):
-            return False
-        course, step = list(accumulate(self.changes, initial=0.0)), min(map(abs, self.changes))
-        return step <= coarsest and max(course) - min(course) > _SEVERAL_STEPS * step
+        return (suspect or self._held_beyond(_SHORTEST_STANDSTILL)) and self._was_smooth(coarsest)
+
+    def restless(self, coarsest: float) -> bool:
+        """Return whether it is known to jitter, or to keep moving in steps no larger than `coarsest`."""
+        return self.known and (self._was_noisy() or self._was_smooth(coarsest))
 
     def _was_a_glitch(self, change: float) -> bool:
         """Return whether a change undoes a leap that was brief beside the wait before it, as at a reboot."""
@@ -114,6 +115,10 @@ class FlatLine:
         holds = sorted(self.holds)
         # The second longest, so that one earlier freeze does not excuse the next.
         return self.held > _HOLDS_PER_FREEZE * max(holds[len(holds) // 2], holds[-2] / chance)
+
+    def _was_smooth(self, coarsest: float) -> bool:
+        course, step = list(accumulate(self.changes, initial=0.0)), min(map(abs, self.changes))
+        return step <= coarsest and max(course) - min(course) > _SEVERAL_STEPS * step
 
     def _was_noisy(self) -> bool:
         step = min(map(abs, self.changes))
