@@ -21,7 +21,7 @@ from ..storage.logbook import Logbook
 from ..storage.state import StateStore
 from .config import CONF_PRESSURE, CONF_SALINITY, CONF_TEMPERATURE, ProbeConfig
 from .evidence import Evidence
-from .inputs import Inputs, Signal, Water
+from .inputs import SIGNAL, Inputs, Signal, Water
 from .plan import Plan
 from .position import Phase, Position, Sighting, could_be_standard
 from .response import usual_response_time
@@ -170,9 +170,7 @@ class Probe:
             self._follow_position(signal, water)
         self._back_at = self.inputs.gate.flat_line.count if self._back_at is None else self._back_at
         before, self.live, self.doubtful = self.live, self._assess(now, signal, water), water.doubtful
-        jumps = self.inputs.gate.jumps
-        impossible = self.live.status is Status.OUT_OF_RANGE or (jumps.doubted is not None and not jumps.unproven)
-        if signal.value is None or impossible:
+        if signal.value is None or self.live.status is Status.OUT_OF_RANGE or SIGNAL in self.inputs.jumped:
             self._back_at = None
         self._log_loss(signal.status)
         concerns = (self.position.as_stored(), self.inputs.jumped, self.live.status is Status.DISAGREEMENT)

@@ -76,7 +76,7 @@ async def test_a_logger_that_returns_far_higher_gives_no_all_clear_until_it_move
     await home.wait(hours=4)
     await pond.hold(millivolts(percent), 600, every=120)
     assert (pond.status, alarms(pond)) == ("jumped", {"low_oxygen", "unwatched"})
-    await pond.hold(millivolts(percent - 0.2), 30, every=30)
+    await jitter(pond, millivolts(percent - 0.2), readings=2)
     assert (pond.status, alarms(pond), home.repairs) == ("ok", set(), set())
 
 
@@ -212,7 +212,7 @@ async def test_a_logger_that_stuck_at_its_limit_during_a_calibration_is_not_beli
     await pond.hold(3300, 60, 30)
     assert (pond.status, pond.saturation) == ("jumped", "unknown")
 
-    await pond.hold(3291, 30, 30)
+    await jitter(pond, 3291, readings=2)
     assert (pond.status, pond.saturation) == ("ok", pytest.approx(220.6, abs=0.5))
 
 
@@ -237,6 +237,7 @@ async def test_a_signal_that_stood_still_while_nothing_watched_must_move_to_end_
 @pytest.mark.parametrize("restart", [False, True])
 async def test_a_logger_that_comes_back_hung_on_a_new_value_gives_no_all_clear(home, pond, outage, restart):
     await jitter(pond, 1203)
+    await pond.hold("unavailable", 7200, every=3600)
     await pond.hold(outage, 900, every=300)
     await pond.hold(1190, 300, every=300)
     if restart:
