@@ -84,7 +84,12 @@ class Publisher:
         knowledge, hour = Knowledge.of(probe), time.time() // HOUR
         aggregates = await self.async_aggregates(knowledge.first_needed(since))
         ended = aggregates[aggregates["time"] // HOUR != hour]
-        return await self._hass.async_add_executor_job(correct_hours, ended, knowledge, since)
+
+        async def correct() -> Hours:
+            return await self._hass.async_add_executor_job(correct_hours, ended, knowledge, since)
+
+        # Years of hours take seconds. A stop waits for a task, but interrupts a bare thread and logs a traceback.
+        return await asyncio.shield(self._hass.async_create_task(correct(), "probe_drift correct hours"))
 
     async def async_remove(self) -> None:
         """Delete the archive and the statistics for good."""
