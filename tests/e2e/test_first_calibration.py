@@ -88,6 +88,10 @@ async def test_from_nothing_to_a_corrected_value(instance, page, dialog, console
         await page.close()
         tank.saturation = 55
         await instance.restart()
-        assert float((await client.wait_for_state(SATURATION))["state"]) == pytest.approx(55, rel=0.02)
+        lower = float((await client.wait_for_state(SATURATION))["state"])
+        # An air point alone takes the zero for 0 V, which this probe's is not. The ± must allow for that.
+        now = tank.clock()
+        assert lower == pytest.approx(100 * probe.signal_at(now) / probe.signal_at(now, "air"), abs=0.5)
+        assert lower == pytest.approx(55, abs=float((await client.state(f"{SATURATION}_uncertainty"))["state"]))
         assert (await client.wait_for_state(NEXT_CALIBRATION))["state"] == due
     assert instance.problems() == []
