@@ -62,7 +62,8 @@ PARTS = {
         + ["tests/integration/flows/test_wizard.py"],
         "sits_still or coarse or makes_a_leap or says_anew or (lifted and 112) or two_faults or not_called_ok"
         " or 30000 or both_are_mended or stays_put or bad_reading or in_percent or a_leap or into_air or pump_started"
-        " or too_uncertain or too_low or without_a_temp or expected_to_move or its_limit or is_measured_reviewed",
+        " or too_uncertain or too_low or without_a_temp or expected_to_move or its_limit or is_measured_reviewed"
+        " or never_had",
     ),
     "alarm": Part({"probes/alarm": ".*"}, [f"{PROBES}/test_alarm.py", BLUEPRINTS], "test_alarm or lower_end"),
 }

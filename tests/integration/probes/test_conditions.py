@@ -142,7 +142,14 @@ async def test_oxygen_that_falls_later_does_not_vouch_for_a_thermometer(home):
     await carry_on(probe, 1, 1, millivolts(80, 14), temperature=14)
     assert probe.status == "temperature_doubtful"
     await (await Dialog.repair(home.hass, "jumped", probe)).submit()
-    assert (probe.saturation, probe.status) == (pytest.approx(80, abs=0.5), "ok")
+    assert (probe.saturation, probe.status, home.repairs) == (pytest.approx(80, abs=0.5), "ok", set())
+
+
+async def test_a_change_that_the_probe_felt_only_in_part_is_not_believed_at_once(home):
+    probe = await measured_pond(home, temperature=26)
+    await carry_on(probe, 2, 1, temperature=26)
+    await carry_on(probe, 1, 1, 0.3 * millivolts(80, 26) + 0.7 * millivolts(80, 14), temperature=14)
+    assert probe.status == "temperature_doubtful"
 
 
 async def test_a_meter_that_compensates_by_itself_cannot_vouch_for_a_thermometer(home):
@@ -237,6 +244,13 @@ async def test_a_ph_is_given_without_its_thermometer_but_not_called_ok(home):
     assert (probe.number("ph"), probe.status) == (pytest.approx(8.21, abs=0.01), "no_temperature")
 
 
+async def test_a_ph_that_never_had_a_thermometer_is_ok(home):
+    probe = await add_meter(home, 8.2, "pH", "ph_meter")
+    await probe.record(samples=[7, 10], references=[7, 10])
+    await probe.feed(8.21, "pH")
+    assert (probe.number("ph"), probe.status) == (pytest.approx(8.21, abs=0.01), "ok")
+
+
 @pytest.mark.parametrize("corrected", [[], ["salinity"]])
 async def test_a_meter_in_mg_per_litre_is_corrected_for_salt_once(home, corrected):
     def shown(salinity):
@@ -310,14 +324,16 @@ async def test_another_thermometer_is_not_held_to_the_old_one_s_reading(home):
     assert (probe.saturation, probe.status) == (pytest.approx(80, abs=0.5), "ok")
 
 
-async def test_a_cold_water_change_that_the_probe_felt_readings_ago_is_believed_too(home):
-    probe = await measured_pond(home, 40, temperature=26)
-    await carry_on(probe, 2, 1, temperature=26)
+# At 7.5 %, only the signal from before the change is large enough to show the temperature's effect.
+@pytest.mark.parametrize("level", [80, 7.5])
+async def test_a_cold_water_change_that_the_probe_felt_readings_ago_is_believed_too(home, level):
+    probe = await measured_pond(home, level / 2, temperature=26)
+    await carry_on(probe, 2, 1, millivolts(level, 26), temperature=26)
     for _ in range(3):
-        await probe.hold(millivolts(80, 14), 30, every=30)
+        await probe.hold(millivolts(level, 14), 30, every=30)
     await report(home, temperature=14)
-    await probe.feed(millivolts(80, 14))
-    assert (probe.saturation, probe.status) == (pytest.approx(80, abs=0.5), "ok")
+    await probe.feed(millivolts(level, 14))
+    assert (probe.saturation, probe.status) == (pytest.approx(level, abs=0.5), "ok")
 
 
 async def test_a_probe_without_oxygen_to_feel_cannot_vouch_for_a_thermometer(home):
