@@ -19,7 +19,7 @@ from homeassistant.const import (
     CONF_VERIFY_SSL,
     STATE_UNAVAILABLE,
 )
-from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, Context, Event, HomeAssistant, callback
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.helpers.event import async_track_state_change_event, async_track_state_report_event
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
@@ -92,6 +92,8 @@ class SourceCoordinator(DataUpdateCoordinator[dict[str, Reading]], ABC):
     """One entry's source of readings."""
 
     config_entry: ProbeDriftConfigEntry
+    # While its watchers are being called: the change that they are told of, if Home Assistant knows of one.
+    cause: Context | None = None
 
     def __init__(self, hass: HomeAssistant, entry: ProbeDriftConfigEntry, interval: timedelta | None) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title, update_interval=interval)
@@ -205,8 +207,12 @@ class EntityCoordinator(SourceCoordinator):
     @override
     def async_watch(self, channels: Collection[str], action: CALLBACK_TYPE) -> CALLBACK_TYPE:
         @callback
-        def on_state(_: Event[Any]) -> None:
-            action()
+        def on_state(event: Event[Any]) -> None:
+            self.cause = event.context
+            try:
+                action()
+            finally:
+                self.cause = None
 
         # An equal value is reported, not changed, and is a measurement all the same.
         stop_changes = async_track_state_change_event(self.hass, channels, on_state)

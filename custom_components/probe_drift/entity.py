@@ -88,7 +88,8 @@ class ProbeEntity(ProbeDriftEntity):
 
     def _refresh(self) -> object:
         description = self.entity_description
-        self._attr_available = available = not description.needs_source or self.probe.live.connected
+        if (available := not description.needs_source or self.probe.live.connected) != self.available:
+            self._attr_available = available
         attributes = None
         if description.attributes_fn:
             self._attr_extra_state_attributes = attributes = dict(description.attributes_fn(self.probe))
@@ -98,4 +99,6 @@ class ProbeEntity(ProbeDriftEntity):
     def _async_probe_changed(self) -> None:
         if (shown := self._refresh()) != self._shown:
             self._shown = shown
+            if cause := self.probe.source.cause:
+                self.async_set_context(cause)
             self.async_write_ha_state()

@@ -170,10 +170,11 @@ class Probe:
             self._follow_position(signal, water)
         self._back_at = self.inputs.gate.flat_line.count if self._back_at is None else self._back_at
         before, self.live, self.doubtful = self.live, self._assess(now, signal, water), water.doubtful
-        if signal.value is None or self.live.status is Status.OUT_OF_RANGE or SIGNAL in self.inputs.jumped:
+        jumped = self.inputs.jumped
+        if signal.value is None or self.live.status is Status.OUT_OF_RANGE or SIGNAL in jumped:
             self._back_at = None
         self._log_loss(signal.status)
-        concerns = (self.position.as_stored(), self.inputs.jumped, self.live.status is Status.DISAGREEMENT)
+        concerns = (self.position.as_stored(), jumped, self.live.status is Status.DISAGREEMENT)
         changed, self._concerns = concerns != self._concerns, concerns
         if changed or before.status is not self.live.status:
             self.store.async_save_soon()
@@ -211,8 +212,7 @@ class Probe:
 
     def _water(self, now: float, signal: Signal) -> Water:
         away = self.position.phase in _WITHHELD or not self.inputs.flowing(now)
-        look = partial(self.inputs.water, now, away=away)
-        water = look()
+        water = self.inputs.water(now, away=away)
         if signal.value is None or signal.status or away or CONF_TEMPERATURE not in self.inputs.gates:
             return water
 
@@ -220,7 +220,7 @@ class Probe:
             return self._level(raw, replace(water.conditions, temperature=temperature))
 
         confirmed = self.inputs.confirm_temperature(now, signal.value, level, self.quantity.limits.scale)
-        return look() if confirmed else water
+        return self.inputs.water(now, away=away) if confirmed else water
 
     def _follow_position(self, signal: Signal, water: Water) -> None:
         level, before = (self._level(raw, water.conditions) for raw in (signal.value, self.position.tank_signal))
@@ -253,8 +253,7 @@ class Probe:
         if self.plan.margin:
             estimate = widened(estimate, self.plan.margin.std(estimate.value))
         status = self._doubt(now, estimate, water) or self._caveat(water) or signal.status or Status.OK
-        in_tank = self.position.phase is Phase.IN_TANK
-        return live(status, estimate=estimate, in_tank=in_tank, serial=self.evidence.serial)
+        return Live(status, raw, water.conditions, estimate, self.position.phase is Phase.IN_TANK, self.evidence.serial)
 
     def _withheld(self, now: float, signal: Signal) -> Status | None:
         if status := _WITHHELD.get(self.position.phase):

@@ -1,9 +1,8 @@
 """Why a probe has a value or not."""
 
 import math
-from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Final
+from typing import Final, NamedTuple
 
 from ..const import Z_95
 from ..engine.probe_model import Estimate
@@ -47,16 +46,16 @@ class Status(StrEnum):
 _TRUSTED: Final = frozenset(
     {Status.OK, Status.ASLEEP, Status.NO_TEMPERATURE, Status.PRESSURE_DOUBTFUL, Status.SALINITY_DOUBTFUL}
 )
+_SILENT: Final = frozenset({Status.OFFLINE, Status.MISSING})
 
 
-@dataclass(frozen=True, slots=True)
-class Live:
+class Live(NamedTuple):
     """A probe at this moment."""
 
     status: Status
     # A valid, fresh signal, wherever the probe is.
     raw: float | None = None
-    conditions: Conditions = field(default_factory=Conditions)
+    conditions: Conditions = Conditions()
     estimate: Estimate | None = None
     # Whether `raw` is known to be the tank's.
     in_tank: bool = False
@@ -71,7 +70,7 @@ class Live:
     @property
     def connected(self) -> bool:
         """Return whether the source answers for this probe."""
-        return self.status not in (Status.OFFLINE, Status.MISSING)
+        return self.status not in _SILENT
 
 
 def widened(estimate: Estimate, extra_std: float) -> Estimate:

@@ -21,6 +21,9 @@ _TEMPERATURE_UNITS: Final = {
     for name in names
     for degrees in ("", "o", "deg", "degree", "degrees")
 }
+_TO_CELSIUS: Final = {
+    unit: TemperatureConverter.converter_factory(unit, UnitOfTemperature.CELSIUS) for unit in UnitOfTemperature
+}
 _HECTOPASCALS: Final = {
     **{unit.lower(): PressureConverter.convert(1, unit, UnitOfPressure.HPA) for unit in UnitOfPressure},
     **dict.fromkeys(("mb", "millibar", "millibars", "hectopascal", "hectopascals"), 1.0),
@@ -61,7 +64,7 @@ def to_celsius(value: float, unit: str | None) -> float | None:
     """Return a temperature in °C, or None if its unit does not say what it is."""
     if (known := _TEMPERATURE_UNITS.get(_folded(unit))) is None:
         return None
-    return TemperatureConverter.convert(value, known, UnitOfTemperature.CELSIUS)
+    return _TO_CELSIUS[known](value)
 
 
 def to_hectopascals(value: float, unit: str | None) -> float | None:

@@ -87,12 +87,16 @@ class DriftModel(ABC):
 
         Both are NaN before the latest calibration, where `correct` would have to refit.
         """
-        if not self._segments.last_time <= time < self._segments.valid_until:
-            return math.nan, math.nan
-        value, variance = _invert(raw, self._latest(time))
-        return (
-            (value + self._priors.origin, math.sqrt(abs(variance))) if math.isfinite(variance) else (math.nan, math.nan)
-        )
+        return self.correct_now_with_sensitivity(time, raw)[:2]
+
+    def correct_now_with_sensitivity(self, time: float, raw: float) -> tuple[float, float, float]:
+        """Do as `correct_now`, and add the sensitivity that it used."""
+        if self._segments.last_time <= time < self._segments.valid_until:
+            moments = self._latest(time)
+            value, variance = _invert(raw, moments)
+            if math.isfinite(variance):
+                return value + self._priors.origin, math.sqrt(abs(variance)), moments[1]
+        return math.nan, math.nan, math.nan
 
     def forecast(self, elapsed: float) -> tuple[float, float, float]:
         """Return three relative errors, `elapsed` seconds after the latest calibration, if no maintenance intervenes.

@@ -5,6 +5,7 @@ from abc import abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from types import MappingProxyType
 from typing import ClassVar, Generic
@@ -85,7 +86,7 @@ class FittedModel(ProbeModel, Generic[C]):
         """Return the reason for each record that was left out, by id."""
         return MappingProxyType(self._replay.unusable)
 
-    @property
+    @cached_property
     def calibrated(self) -> bool:
         """Return whether there is a calibration since the latest maintenance."""
         return bool(self._times) and self._replay.entries[-1].segment == len(self._replay.maintenance)

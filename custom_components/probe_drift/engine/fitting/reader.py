@@ -1,7 +1,8 @@
 """From a signal and its conditions to a value with its error."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ from ..probe_model import Estimate, Estimates, InputErrors
 from ..records import Conditions
 from .references import References
 from .replay import Replay
-from .setting import C
+from .setting import C, Setting
 from .shared_errors import SharedErrors
 from .traits import Traits
 
@@ -32,22 +33,22 @@ class Reader:
         self._setting, self._drift, self._traits = replay.setting, drift, traits
         self._references = References(replay.entries, drift, traits)
         self.shared_errors = SharedErrors(replay, traits)
+        # A thermometer keeps returning to the same few steps.
+        self._scales_of_one = lru_cache(maxsize=8)(partial(_scales, replay.setting, traits))
 
     def read(self, time: float, raw: float, conditions: Conditions, errors: InputErrors) -> Estimate | None:
         """Return what a raw value stands for. This is the twin of `read_many` in plain floats, which are quicker."""
-        level, std = self.level_now(time, raw)
+        level, std, noise = self._level_and_noise(time, raw, errors.signal)
         if not math.isfinite(level):
             return None
         at, known = self._usable(conditions)
         if not known and self._setting.compensation.needs_temperature:
             return None
-        std = self.shared_errors.widen_one(time, level, std, at[0])
-        if errors.signal:
-            std = math.hypot(std, self.level_now(time, raw + errors.signal)[0] - level)
-        spreads = list(errors[1:])
+        std = math.hypot(self.shared_errors.widen_one(time, level, std, at[0]), noise)
+        spreads = {which: spread for which, spread in enumerate(errors[1:]) if spread}
         if conditions.guessed or not known:
-            spreads[0] = max(spreads[0], self._setting.guess.std)
-        estimate = self._convert(level, std, at, {which: spread for which, spread in enumerate(spreads) if spread})
+            spreads[0] = max(errors.temperature, self._setting.guess.std)
+        estimate = self._convert(level, std, at, spreads, self._scales_of_one)
         return Estimate(*(estimate if known and not math.isnan(estimate[2]) else estimate[:2]))
 
     def read_many(
@@ -75,9 +76,8 @@ class Reader:
             within(salinity, SALINITY_RANGE, self._setting.given.salinity),
         )
         std = self.shared_errors.widen(moments, level, std, at[0], mode)
-        value, std, *concentration = self._convert(
-            level, std, at, {0: unknown * setting.guess.std} if unknown.any() else {}
-        )
+        spreads = {0: unknown * setting.guess.std} if unknown.any() else {}
+        value, std, *concentration = self._convert(level, std, at, spreads, partial(_scales, setting, self._traits))
         return Estimates(value, std, *(np.where(unknown, np.nan, each) for each in concentration))
 
     def _usable(self, conditions: Conditions) -> tuple[tuple[float, float, float], bool]:
@@ -93,9 +93,14 @@ class Reader:
 
     def level_now(self, time: float, raw: float) -> tuple[float, float]:
         """Return a signal's level and its standard deviation, or NaN before the latest calibration."""
-        value, std = self._drift.correct_now(time, raw)
-        level, least_std = self._pulled(value, *self._references.latest)
-        return level, max(std, least_std)
+        return self._level_and_noise(time, raw, 0.0)[:2]
+
+    def _level_and_noise(self, time: float, raw: float, noise: float) -> tuple[float, float, float]:
+        """Do as `level_now`, and add what the signal's `noise` comes to in the level."""
+        value, std, sensitivity = self._drift.correct_now_with_sensitivity(time, raw)
+        shift, least_std = self._references.latest
+        level, floor = self._pulled(value, shift, least_std)
+        return level, max(std, floor), self._pulled(value + noise / sensitivity, shift, least_std)[0] - level
 
     def levels(self, times: ArrayLike, raw: ArrayLike, mode: Mode) -> tuple[Array, Array]:
         """Do as `level_now` for arrays, at any times."""
@@ -110,7 +115,12 @@ class Reader:
         return level, least_std * abs(self._traits.size(level))
 
     def _convert(
-        self, level: Values, std: Values, at: tuple[Values, Values, Values], spreads: Mapping[int, Values]
+        self,
+        level: Values,
+        std: Values,
+        at: tuple[Values, Values, Values],
+        spreads: Mapping[int, Values],
+        scales: Callable[..., tuple[Values, Values]],
     ) -> tuple[Values, Values, Values, Values]:
         """Return the fields of an estimate. `spreads` are standard deviations of the conditions `at`, by position.
 
@@ -119,20 +129,22 @@ class Reader:
         Errors pass through both to first order, with derivatives over one °C, hPa or g/kg. So one error of the
         thermometer acts on the response and on the solubility at once, and may add up or cancel.
         """
-        compensation = self._setting.compensation
-        response, per_unit = compensation.response(*at), self._traits.concentration(*at)
+        response, per_unit = scales(*at)
         value = level / response
         std = std_of_product = std / response
         for which, spread in spreads.items():
-            moved = [each + (position == which) for position, each in enumerate(at)]
-            ratio = response / compensation.response(*moved)
+            moved_response, moved_per_unit = scales(*(each + (position == which) for position, each in enumerate(at)))
+            ratio = response / moved_response
             std = hypot(std, value * spread * (ratio - 1))
-            std_of_product = hypot(
-                std_of_product, value * spread * (ratio * self._traits.concentration(*moved) / per_unit - 1)
-            )
+            std_of_product = hypot(std_of_product, value * spread * (ratio * moved_per_unit / per_unit - 1))
         return self._traits.priors.origin + value, std, value * per_unit, std_of_product * per_unit
 
     def value_by(self, baseline: float, sensitivity: float, raw: float, conditions: Conditions) -> float:
         """Return the value of a signal by some other line than the drift model's."""
         response = self._setting.compensation.response(*self._usable(conditions)[0])
         return self._traits.priors.origin + (raw - baseline) / sensitivity / response
+
+
+def _scales(setting: Setting[C], traits: Traits, *at: Values) -> tuple[Values, Values]:
+    """Return the probe's response, and the concentration per unit of value, at some conditions."""
+    return setting.compensation.response(*at), traits.concentration(*at)

@@ -91,9 +91,11 @@ class FlatLine:
 
         The second goes only for an input whose steps were no larger than `coarsest`. If `wary`, half an hour will do.
         """
+        if self.held < _SHORTEST_FREEZE:
+            return False
         if self.frozen:
             return True
-        suspect = wary and self.known and self.held >= max(_SHORTEST_FREEZE, 2 * median(self.holds))
+        suspect = wary and self.known and self.held >= 2 * median(self.holds)
         return (suspect or self._held_beyond(_SHORTEST_STANDSTILL)) and self._was_smooth(coarsest)
 
     def restless(self, coarsest: float) -> bool:
