@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Collection, Mapping
 from contextlib import aclosing
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any, Final, override
 
 from homeassistant.config_entries import SOURCE_REAUTH, ConfigEntry
@@ -71,15 +72,20 @@ def read_entity(hass: HomeAssistant, entity_id: str, max_age: float | None = Non
     given, unit = state.state, str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "") or None
     if state.domain in THERMOSTATS:
         given, unit = str(state.attributes.get("current_temperature")), hass.config.units.temperature_unit
+    reading = _parsed(given, unit)
+    if max_age and not reading.fault and dt_util.utcnow().timestamp() - state.last_reported_timestamp > max_age:
+        return Reading(None, unit, Fault.STALE)
+    return reading
+
+
+# A condition's sensor is read again with every signal.
+@lru_cache(maxsize=64)
+def _parsed(given: str, unit: str | None) -> Reading:
     try:
         value = float(given)
     except ValueError:
         value = math.nan
-    if not math.isfinite(value):
-        return Reading(None, unit, Fault.INVALID)
-    if max_age and dt_util.utcnow().timestamp() - state.last_reported_timestamp > max_age:
-        return Reading(None, unit, Fault.STALE)
-    return Reading(value, unit)
+    return Reading(value, unit) if math.isfinite(value) else Reading(None, unit, Fault.INVALID)
 
 
 def reported_at(hass: HomeAssistant, entity_id: str) -> float:

@@ -35,10 +35,8 @@ class ProbeSensorDescription(ProbeEntityDescription, SensorEntityDescription):
     unit_fn: Callable[[str, str], str] | None = None
     # A slow value moves only by more than this share of itself, to spare the recorder a row at every poll.
     deadband: float = 0.0
-
-
-def _rounded(value: float | None, digits: int, factor: float = 1.0) -> float | None:
-    return None if value is None else round(value * factor, digits) + 0.0
+    # The decimals to round to.
+    digits: int | None = None
 
 
 def _significant(value: float | None, digits: int) -> float | None:
@@ -52,8 +50,9 @@ def _moment(time: float | None) -> datetime | None:
 def _output_sensors(index: int, output: Output) -> tuple[ProbeSensorDescription, ProbeSensorDescription]:
     """Return the sensors of an estimate's value or concentration, and of its ±."""
 
-    def part(offset: int, digits: int, factor: float) -> Callable[[Probe], Value]:
-        return lambda probe: _rounded(probe.live.estimate and probe.live.estimate[2 * index + offset], digits, factor)
+    def margin(probe: Probe) -> float | None:
+        std = probe.live.estimate and probe.live.estimate[2 * index + 1]
+        return std and Z_95 * std
 
     value = ProbeSensorDescription(
         key=output.key,
@@ -63,7 +62,8 @@ def _output_sensors(index: int, output: Output) -> tuple[ProbeSensorDescription,
         native_unit_of_measurement=output.unit,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=output.digits,
-        value_fn=part(0, 3, 1.0),
+        value_fn=lambda probe: probe.live.estimate and probe.live.estimate[2 * index],
+        digits=3,
     )
     uncertainty = replace(
         value,
@@ -71,7 +71,8 @@ def _output_sensors(index: int, output: Output) -> tuple[ProbeSensorDescription,
         device_class=None,
         state_class=None,
         deadband=0.05,
-        value_fn=part(1, output.digits + 1, Z_95),
+        value_fn=margin,
+        digits=output.digits + 1,
     )
     return value, uncertainty
 
@@ -86,7 +87,7 @@ SENSORS: Final = (
         topic=Topic.READING,
         device_class=SensorDeviceClass.ENUM,
         options=[status.value for status in Status],
-        value_fn=lambda probe: probe.live.status.value,
+        value_fn=lambda probe: str(probe.live.status),
     ),
     ProbeSensorDescription(
         key="next_calibration",
@@ -127,7 +128,8 @@ SENSORS: Final = (
         native_unit_of_measurement=UnitOfRatio.PERCENTAGE,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=0,
-        value_fn=lambda probe: _rounded(probe.plan.health and probe.plan.health.percent_of_new, 1),
+        value_fn=lambda probe: probe.plan.health and probe.plan.health.percent_of_new,
+        digits=1,
     ),
     ProbeSensorDescription(
         key="calibration_interval",
@@ -136,7 +138,8 @@ SENSORS: Final = (
         device_class=SensorDeviceClass.DURATION,
         native_unit_of_measurement=UnitOfTime.DAYS,
         suggested_display_precision=1,
-        value_fn=lambda probe: _rounded(probe.plan.interval, 2, 1 / DAY),
+        value_fn=lambda probe: probe.plan.interval and probe.plan.interval / DAY,
+        digits=2,
     ),
     ProbeSensorDescription(
         key="response_time",
@@ -184,10 +187,11 @@ class ProbeSensor(ProbeEntity, SensorEntity):
 
     @override
     def _refresh_value(self) -> Value:
-        shown, value = self._value, self.entity_description.value_fn(self.probe)
-        deadband = self.entity_description.deadband
-        if not (deadband and isinstance(shown, float) and isinstance(value, float)) or (
-            abs(value - shown) > deadband * shown
-        ):
+        description, shown = self.entity_description, self._value
+        value = description.value_fn(self.probe)
+        if description.digits is None or not isinstance(value, float):
             self._value = value
+        elif not (isinstance(shown, float) and abs(value - shown) <= description.deadband * shown):
+            # Adding zero turns −0.0 into 0.0.
+            self._value = round(value, description.digits) + 0.0
         return self._value

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Final
 
 from ..const import HOUR, MINUTE
-from ..probes.config import CONDITIONS, CONF_TEMPERATURE
+from ..probes.config import CONF_PRESSURE, CONF_SALINITY, CONF_TEMPERATURE
 from ..probes.probe import Probe
 from ..probes.status import Live, Status
 from .archive import Aggregate
@@ -37,8 +37,9 @@ class _Sums:
     def add(self, time: float, seconds: float, raw: float, live: Live, neighbour: float | None) -> None:
         water = live.conditions
         # The logbook knows what stood in for these, and whether the owner has corrected it since.
-        measured = (None if name in water.assumed else getattr(water, name) for name in CONDITIONS[1:])
-        for index, value in enumerate((time - self.first, raw, water.temperature, *measured, neighbour)):
+        pressure = None if CONF_PRESSURE in water.assumed else water.pressure
+        salinity = None if CONF_SALINITY in water.assumed else water.salinity
+        for index, value in enumerate((time - self.first, raw, water.temperature, pressure, salinity, neighbour)):
             if value is not None:
                 self.totals[index] += value * seconds
                 self.weights[index] += seconds

@@ -1,6 +1,6 @@
 """Passes a probe's signal and conditions through their gates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 
 from homeassistant.const import STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
@@ -71,6 +71,8 @@ class Inputs:
         self._signals_before: tuple[float, float] | None = None
         # The time of the latest signal that was held against a doubted temperature.
         self._compared_at = 0.0
+        # The latest result and what it was made of, which seldom changes from one signal to the next.
+        self._water: tuple[object, Water] | None = None
 
     @property
     def silence_allowed(self) -> float:
@@ -156,11 +158,17 @@ class Inputs:
             known[name] = gate.judge(now, value, reported, condition, sleep=self._habits.sleep, away=away)
             if known[name].value is None and (usual := self._usual[name].value) is not None and not condition.vital:
                 known[name], assumed = known[name]._replace(value=usual), assumed | {name}
+        basis = (known, assumed, self.gate.flat_line.noise)
+        if self._water is None or self._water[0] != basis:
+            self._water = basis, self._summed_up(*basis)
+        return self._water[1]
+
+    def _summed_up(self, known: Mapping[str, Known], assumed: frozenset[str], noise: float) -> Water:
         temperature = known[CONF_TEMPERATURE]
         pressure, salinity = known.get(CONF_PRESSURE, _NOT_KNOWN), known.get(CONF_SALINITY, _NOT_KNOWN)
         return Water(
             Conditions(temperature.value, pressure.value, salinity.value, assumed),
-            InputErrors(self.gate.flat_line.noise, temperature.std, pressure.std, salinity.std),
+            InputErrors(noise, temperature.std, pressure.std, salinity.std),
             tuple(name for name in self._sensors if known[name].doubtful and known[name].value is not None),
         )
 

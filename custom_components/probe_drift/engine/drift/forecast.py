@@ -20,7 +20,7 @@ from .segments import Floats, Indices
 
 _TERMS = len(TIME_SCALES) + 1
 _PAIRS = np.triu_indices(_TERMS)
-_SCALES = TIME_SCALES.tolist()
+_SCALES = _TAU_A, _TAU_B, _TAU_C, _TAU_D = TIME_SCALES.tolist()
 # Unlikely but wild hypotheses would dominate the variance, although they hardly move the 95 % interval, which is what
 # it stands for. So none counts for more than this many times the typical variance.
 _WIDEST = 10.0
@@ -126,7 +126,7 @@ def _moments(
     greater: Callable[[Number, Number], Number],
 ) -> tuple[Number, Number]:
     """Return the mean and the variance by the formulas at the top, with u = (1, a, b, c, d)."""
-    a, b, c, d = [-expm1(days / -scale) for scale in _SCALES]
+    a, b, c, d = -expm1(-days / _TAU_A), -expm1(-days / _TAU_B), -expm1(-days / _TAU_C), -expm1(-days / _TAU_D)
     level, ma, mb, mc, md, f, fa, fb, fc, fd, aa, ab, ac, ad, bb, bc, bd, cc, cd, dd, rate, least_rate, reach = forecast
     trend = ma * a + mb * b + mc * c + md * d
     followed = greater(-reach, lesser(reach, trend))

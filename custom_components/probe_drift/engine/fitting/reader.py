@@ -45,11 +45,13 @@ class Reader:
         if not known and self._setting.compensation.needs_temperature:
             return None
         std = math.hypot(self.shared_errors.widen_one(time, level, std, at[0]), noise)
-        spreads = {which: spread for which, spread in enumerate(errors[1:]) if spread}
+        spreads = {which: spread for which, spread in enumerate(errors[1:]) if spread} if any(errors[1:]) else {}
         if conditions.guessed or not known:
             spreads[0] = max(errors.temperature, self._setting.guess.std)
-        estimate = self._convert(level, std, at, spreads, self._scales_of_one)
-        return Estimate(*(estimate if known and not math.isnan(estimate[2]) else estimate[:2]))
+        value, std, concentration, its_std = self._convert(level, std, at, spreads, self._scales_of_one)
+        if not known or math.isnan(concentration):
+            return Estimate(value, std)
+        return Estimate(value, std, concentration, its_std)
 
     def read_many(
         self,

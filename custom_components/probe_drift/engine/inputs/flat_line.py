@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
+from operator import sub
 from statistics import median
 
 _REMEMBERED_CHANGES = 64
@@ -77,7 +78,7 @@ class FlatLine:
         self.count += 1
         if self.known and self.count % _CHANGES_PER_NOISE == 0:
             # Bends ignore a steady fall, and their median ignores a few steps. But each glitch makes three of them.
-            by_bends = median(abs(second - first) for first, second in pairwise(self.changes)) / _MEDIAN_BEND
+            by_bends = median(map(abs, map(sub, self.changes[1:], self.changes))) / _MEDIAN_BEND
             by_changes = sorted(map(abs, self.changes))[len(self.changes) // 3] / _THIRD_CHANGE
             self.noise = min(by_bends, 2 * by_changes)
 

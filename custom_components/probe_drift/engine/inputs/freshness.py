@@ -56,8 +56,9 @@ class Freshness:
 
     def longest_sleep(self, habits: Habits) -> float:
         """Return the longest gap to expect of a source that is said to sleep or has shown a rhythm, or else 0."""
-        regular = len(self.sleeps) == 2 and max(self.sleeps) <= _SLACK * min(self.sleeps)
-        return _SLACK * max(habits.sleep, max(self.sleeps) if regular else 0.0)
+        if len(self.sleeps) == 2 and max(self.sleeps) <= _SLACK * min(self.sleeps):
+            return _SLACK * max(habits.sleep, *self.sleeps)
+        return _SLACK * habits.sleep
 
     def longest_quiet(self) -> float:
         """Return the longest silence to expect of a source that reports only changes, or else 0."""
