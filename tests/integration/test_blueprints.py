@@ -256,6 +256,17 @@ async def test_the_lower_end_of_the_interval_can_decide(alarm, pond):
     assert not it.aerating
 
 
+async def test_the_lower_end_of_the_interval_can_decide_in_mg_per_litre(alarm, pond):
+    oxygen = "sensor.pond_dissolved_oxygen"
+    it = await alarm(oxygen=oxygen, uncertainty=f"{oxygen}_uncertainty", threshold=5, recovery=6)
+    await it.falls(64)
+    margin, per_percent = pond.number("dissolved_oxygen_uncertainty"), pond.number("dissolved_oxygen") / 64
+    await it.falls((5 + 1.25 * margin) / per_percent)
+    assert it.events == []
+    await it.falls((5 + 0.75 * margin) / per_percent)
+    assert it.events == ["low"]
+
+
 async def test_one_bad_reading_raises_no_alarm(either):
     it = await either()
     for state in (0, 80, "unavailable"):

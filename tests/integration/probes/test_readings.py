@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.core import Context
 from pytest_homeassistant.common import async_capture_events
 
 from probe_drift import solubility
@@ -204,3 +205,13 @@ async def test_slow_entities_are_not_written_at_each_reading(home, pond):
         "dissolved_oxygen",
     }
     assert writes["next_calibration"] == 0
+
+
+async def test_a_value_has_the_context_of_the_reading_that_caused_it(home, pond):
+    cause = Context()
+    home.hass.states.async_set("sensor.pond_raw", 1150, {"unit_of_measurement": "mV"}, context=cause)
+    await home.hass.async_block_till_done()
+    assert home.hass.states.get("sensor.pond_oxygen_saturation").context is cause
+    await home.wait(minutes=180)
+    status = home.hass.states.get("sensor.pond_status")
+    assert (status.state, status.context is cause) == ("stale", False)
