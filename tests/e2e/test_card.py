@@ -375,10 +375,8 @@ async def test_a_blueprint_has_its_form_and_runs(instance, page, show, screensho
     await page.evaluate(RUN, f"automation.{blueprint}")
     await page.get_by_text("Notifications", exact=True).first.dispatch_event("click")
     await expect(page.locator("notification-drawer")).to_contain_text(told)
-    await page.keyboard.press("Escape")
-    # An editor whose automation is deleted asks for it again, and then sends the page back.
-    await show({"probe": "Pond"})
-    await expect(page.locator("ha-automation-editor")).to_have_count(0)
+    # A drawer that closes, and an editor whose automation is deleted, would each send the next test's page back.
+    await page.goto("about:blank")
     await client.request("DELETE", path)
 
 

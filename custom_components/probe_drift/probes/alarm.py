@@ -46,7 +46,6 @@ STORED_STATE: Final = probatio.Schema(
 _STORED_LEVEL: Final = probatio.Schema({"level": probatio.Range(min=0), "unit": probatio.In(SCALES)}, required=True)
 # This runs at every reading, and is far quicker than a copy.
 _snapshot: Final = attrgetter(*(each.name for each in fields(AlarmState)))
-_AT_REST: Final = _snapshot(AlarmState())
 
 
 class OnChange(Protocol):
@@ -103,9 +102,6 @@ class Alarm:
         elif estimate and value is None and self._per_percent:
             # A probe that compensates itself still shows a fall when the thermometer has failed.
             value = self._per_percent * estimate.value
-        # Nearly every reading ends here.
-        if trusted and value is not None and value >= self.rule.level and _snapshot(state) == _AT_REST:
-            return
         calibrating = live.status in (Status.CALIBRATING, Status.SETTLING)
         suspected = state.suspected_at is not None
         self._async_advance(Observation(value, live.raw, trusted, calibrating, measured))
@@ -139,7 +135,9 @@ class Alarm:
         # Sources drop out as Home Assistant stops, which says nothing about the probe.
         if hass.is_stopping:
             return
-        rule = self.rule._replace(silence=self.rule.silence + self._sleep_left(now))
+        rule = self.rule
+        if self.probe.silence_allowed:
+            rule = rule._replace(silence=rule.silence + self._sleep_left(now))
         before, ringing = _snapshot(state), (state.low, state.unwatched)
         state.observe(now, seen, rule)
         if self._stop_listening and (delay := state.patience(now, rule)) is not None:

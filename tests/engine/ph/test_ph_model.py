@@ -56,7 +56,7 @@ def test_counts_that_fall_as_ph_rises_with_no_thermometer():
 def test_temperature_turns_the_line_about_ph_7():
     model = probe(FIRST)
     assert read(model, 0, 1.287, 10).value == pytest.approx(8.26, abs=0.005)
-    assert read(model, 0, 1.5, 5).value == read(model, 0, 1.5, 35).value == pytest.approx(7)
+    assert [read(model, 0, 1.5, celsius).value for celsius in (5, 35)] == pytest.approx([7, 7], abs=1e-12)
     assert read(model, 0, volts(9)).std > read(model, 0, volts(9), 25).std
 
 
