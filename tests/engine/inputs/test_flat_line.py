@@ -262,3 +262,21 @@ def test_a_glitch_is_mostly_undone_and_beyond_the_noise_unless_that_had_ceased(l
     line.noise = 5
     line.add(line.time + POLL, line.value + back)
     assert (leap not in line.changes) is glitch
+
+
+@pytest.mark.parametrize(
+    ("values", "coarsest", "restless"),
+    [
+        (noisy(HOUR), 0.5, True),
+        (np.arange(HOUR), 1, True),
+        (np.arange(HOUR), 0.5, False),
+        (np.arange(HOUR) % 2, 1, False),
+        (np.arange(10), 1, False),
+    ],
+    ids=["jitter", "fine steps", "coarse steps", "a converter's flicker", "too few to say"],
+)
+def test_a_signal_is_restless_if_it_jitters_or_keeps_moving_in_fine_steps(values, coarsest, restless):
+    line = FlatLine()
+    for look, value in enumerate(values):
+        line.add(look * POLL, float(value))
+    assert line.restless(coarsest) is restless

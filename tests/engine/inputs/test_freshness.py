@@ -168,3 +168,7 @@ def test_patience_that_has_not_been_needed_for_a_week_is_forgotten(every, days, 
 
 def test_a_replay_is_no_measurement_however_soon_it_comes():
     assert not Source().gap(0.25, 7.0, up=0.25)
+
+
+def test_the_owner_s_word_for_a_sleep_outlasts_a_shorter_rhythm():
+    assert Freshness(sleeps=[600, 600]).longest_sleep(Habits(sleep=HOUR)) == 1.5 * HOUR

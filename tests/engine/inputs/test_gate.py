@@ -6,6 +6,7 @@ import pytest
 
 from probe_drift.inputs.freshness import Habits
 from probe_drift.inputs.gate import CONDITIONS, Gate, Known
+from probe_drift.inputs.jumps import Pace
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 USUAL = {"temperature": 26.0, "pressure": 1000.0, "salinity": 35.0}
@@ -241,3 +242,10 @@ def test_a_sleep_that_nobody_stated_is_learned_and_counts_as_standing_still():
         gate.add(now, 1200, now)
         gate.add(now + 10, None, now + 10)
     assert gate.flat_line.held == 300 + 4 * 900
+
+
+def test_a_gate_can_be_restored_after_a_glitch():
+    gate, pace = Gate(), Pace.steady(30, 5, falls_are_real=True)
+    for second, level in enumerate((80, 0, 80)):
+        gate.jumps.add(1.8e9 + second, level, pace)
+    assert Gate.from_stored(json.loads(json.dumps(gate.as_stored()))).jumps == gate.jumps

@@ -238,3 +238,11 @@ def test_a_glitch_is_over_once_more_than_half_of_it_is_undone(partly, believed, 
     water.believes(0, 15 * MINUTE)
     assert water.believes(partly, 1)
     assert water.believes(100, 1) is believed
+
+
+@pytest.mark.parametrize(("unseen", "most"), [(1, 65), (4, 80)])
+def test_waiting_vouches_for_two_jumps_and_for_what_the_water_did_unseen(unseen, most, gain):
+    for leap, believed in ((most - 0.05, True), (most + 0.05, False)):
+        water = Water(20, gain=gain)
+        assert not water.believes(20 + leap, unseen * MINUTE)
+        assert (water.minutes_to_believe(20 + leap) is not None) is believed
