@@ -165,6 +165,18 @@ async def test_a_forecast_does_not_end_the_alarm(home):
     assert probe.number("dissolved_oxygen") > 5.5
 
 
+async def test_a_colder_thermometer_ends_no_alarm_without_a_new_signal(home):
+    home.hass.states.async_set("sensor.water", 25, {"unit_of_measurement": "°C"})
+    probe = await calibrated(home, probe_type="dfrobot", temperature=WATER)
+    await probe.hold(signal(59), 40)
+    home.hass.states.async_set("sensor.water", 21, {"unit_of_measurement": "°C"})
+    await home.wait(minutes=2)
+    assert probe.number("dissolved_oxygen") > 5.5
+    assert (probe.status, alarms(home)) == ("ok", {"low_oxygen"})
+    await probe.feed(signal(59) + 1)
+    assert alarms(home) == set()
+
+
 async def test_restarts_do_not_reset_the_wait_for_a_value(home, pond):
     await pond.feed("unavailable")
     for _ in range(5):
