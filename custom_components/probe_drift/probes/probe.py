@@ -267,8 +267,7 @@ class Probe:
         if estimate is None or limits.still_below is None:
             return flat_line.frozen
         # A signal at the floor of its converter has no noise.
-        still = flat_line.held > 0 and estimate.value >= limits.still_below
-        return still and flat_line.stuck(self._fine_step, wary=self.unwatched)
+        return estimate.value >= limits.still_below and flat_line.stuck(self._fine_step, wary=self.unwatched)
 
     def _has_yet_to_move(self, level: float) -> bool:
         """Return whether an outage has ended in just one value. The logger may have come back hung on it."""

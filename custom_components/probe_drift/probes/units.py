@@ -11,8 +11,8 @@ from homeassistant.util.unit_conversion import PressureConverter, TemperatureCon
 
 from ..engine.quantities import QUANTITIES
 
-_TEMPERATURE_UNITS: Final = {
-    degrees + name: unit
+_TO_CELSIUS: Final = {
+    degrees + name: TemperatureConverter.converter_factory(unit, UnitOfTemperature.CELSIUS)
     for unit, names in (
         (UnitOfTemperature.CELSIUS, ("c", "celsius", "centigrade")),
         (UnitOfTemperature.FAHRENHEIT, ("f", "fahrenheit")),
@@ -20,9 +20,6 @@ _TEMPERATURE_UNITS: Final = {
     )
     for name in names
     for degrees in ("", "o", "deg", "degree", "degrees")
-}
-_TO_CELSIUS: Final = {
-    unit: TemperatureConverter.converter_factory(unit, UnitOfTemperature.CELSIUS) for unit in UnitOfTemperature
 }
 _HECTOPASCALS: Final = {
     **{unit.lower(): PressureConverter.convert(1, unit, UnitOfPressure.HPA) for unit in UnitOfPressure},
@@ -62,9 +59,7 @@ def _folded(unit: str | None) -> str:
 
 def to_celsius(value: float, unit: str | None) -> float | None:
     """Return a temperature in °C, or None if its unit does not say what it is."""
-    if (known := _TEMPERATURE_UNITS.get(_folded(unit))) is None:
-        return None
-    return _TO_CELSIUS[known](value)
+    return None if (convert := _TO_CELSIUS.get(_folded(unit))) is None else convert(value)
 
 
 def to_hectopascals(value: float, unit: str | None) -> float | None:

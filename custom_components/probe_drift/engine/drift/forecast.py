@@ -126,7 +126,7 @@ def _moments(
     greater: Callable[[Number, Number], Number],
 ) -> tuple[Number, Number]:
     """Return the mean and the variance by the formulas at the top, with u = (1, a, b, c, d)."""
-    a, b, c, d = -expm1(-days / _TAU_A), -expm1(-days / _TAU_B), -expm1(-days / _TAU_C), -expm1(-days / _TAU_D)
+    a, b, c, d = -expm1(days / -_TAU_A), -expm1(days / -_TAU_B), -expm1(days / -_TAU_C), -expm1(days / -_TAU_D)
     level, ma, mb, mc, md, f, fa, fb, fc, fd, aa, ab, ac, ad, bb, bc, bd, cc, cd, dd, rate, least_rate, reach = forecast
     trend = ma * a + mb * b + mc * c + md * d
     followed = greater(-reach, lesser(reach, trend))

@@ -125,12 +125,8 @@ class Gate:
         away: bool = False,
     ) -> Known:
         """Take a look at a condition's sensor, and return what is known. The probe may be `away` from the water."""
-        jumps, pace, freshness, habits = (
-            self.jumps,
-            condition.pace,
-            self.freshness,
-            Habits(sleep) if sleep else ALWAYS_ON,
-        )
+        jumps, pace, freshness = self.jumps, condition.pace, self.freshness
+        habits = Habits(sleep) if sleep else ALWAYS_ON
         new = self.add(now, value, reported, habits, condition.negligible)
         if value is None:
             lost = not freshness.may_be_asleep(now, habits)
